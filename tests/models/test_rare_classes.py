@@ -1,14 +1,11 @@
 import numpy as np
 import pytest
 from made_signals import learnable_index
-from sklearn.linear_model import Ridge
 
 from harflow.core.errors import HarflowError
 from harflow.evaluation.thinning import kept_windows
 from harflow.features.spec import FeatureSpec
-from harflow.models.base import Examples
 from harflow.models.method import Method
-from harflow.models.recommended.accurate import Accurate
 from harflow.models.recommended.rarity import Rarity
 from harflow.models.recommended.tiny import Tiny
 from harflow.models.spec import ClassifierSpec
@@ -50,17 +47,6 @@ def test_tiny_sees_each_class_as_often_and_each_rare_window_too():
     assert len(set(codes[order[:30]])) == 3
     plain = Tiny(balance=False).epoch_order(codes, 410, np.random.default_rng(0))
     assert sorted(plain) == list(range(410))
-
-
-def test_accurate_is_a_weighted_ridge_with_a_head_start():
-    labels = np.repeat(["a", "b", "rare"], [160, 160, 10])
-    features = np.random.default_rng(0).uniform(size=(330, 12)).astype(np.float32)
-    fitted = Accurate(copies=0).fit(Examples(INDEX.windows, features), labels)
-    standard = (features - features.mean(axis=0)) / features.std(axis=0)
-    weights = np.where(labels == "rare", 16, 1)
-    ridge = Ridge(0.15 * 480).fit(standard, labels[:, None] == fitted.classes_, weights)
-    expected = np.r_[ridge.coef_.T, [ridge.intercept_ + np.array([0, 0, 0.1])]]
-    np.testing.assert_allclose(fitted.weights_, expected, atol=1e-5)
 
 
 def test_accurate_is_unchanged_where_no_class_is_rare():

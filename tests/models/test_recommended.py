@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from made_signals import ACC, LAYOUT, learnable_index
 from scipy.spatial.transform import Rotation
-from sklearn.linear_model import Ridge
 
 from harflow.core.errors import HarflowError
 from harflow.features.base import extract
@@ -13,8 +12,11 @@ from harflow.models.base import Examples
 from harflow.models.method import Method
 from harflow.models.recommended.accurate import Accurate
 from harflow.models.recommended.mirroring import find_mirror, mirror_signs
+from harflow.models.recommended.teacher import Teacher
+from harflow.models.recommended.tiny import Tiny
 from harflow.models.spec import ClassifierSpec
 from harflow.signals.channels import Layout, axes_of
+from harflow.signals.variation import varied
 from harflow.signals.windows import Windows
 
 IMU = Layout((*ACC, "gyro_x", "gyro_y", "gyro_z"), 50.0)
@@ -67,30 +69,55 @@ def test_upright_features_do_not_depend_on_how_the_sensor_is_worn(channels):
     assert not np.allclose(after.values[0, ~upright], before.values[0, ~upright], atol=0.01)
 
 
-def test_accurate_without_copies_is_ridge_regression():
+def test_accurate_takes_other_features_only_without_copies():
     index = learnable_index()
-    features = np.random.default_rng(0).uniform(size=(len(index), 12)).astype(np.float32)
-    examples = Examples(index.windows, features)
-    fitted = Accurate(copies=0).fit(examples, index.labels)
-    standard = (features - features.mean(axis=0)) / features.std(axis=0)
-    ridge = Ridge(0.15 * len(index)).fit(standard, index.labels[:, None] == fitted.classes_)
-    np.testing.assert_allclose(fitted.weights_, np.r_[ridge.coef_.T, [ridge.intercept_]], atol=1e-5)
+    examples = Examples(index.windows, np.ones((len(index), 12), np.float32))
+    Accurate(copies=0).check(examples, np.unique(index.labels))
     with pytest.raises(HarflowError, match="copies: 0"):
-        Accurate().check(examples, fitted.classes_)
+        Accurate().check(examples, np.unique(index.labels))
 
 
-def test_augmentation_turns_a_position_s_sensors_together_and_no_other_channel():
-    from harflow.models.networks.augmentation import vary
-    from harflow.models.networks.runtime import tf
-
-    layout = Layout((*IMU.channels, "pulse"), 50.0)
-    window = np.tile(np.float32([0, 0, 1, 0, 0, 2, 60]), (500, 8, 1))
-    varied = vary(tf.constant(window), tf.constant([0, 0]), layout, 30, 0.15).numpy()
-    np.testing.assert_allclose(varied[..., 3:6], 2 * varied[..., :3], atol=1e-4)
-    np.testing.assert_allclose(np.linalg.norm(varied[..., :3], axis=-1), 1, atol=1e-4)
-    np.testing.assert_allclose(varied[..., 6], 60, atol=1e-3)
-    tilt = np.degrees(np.arccos(varied[:, 0, 2]))
+def test_variation_turns_a_position_s_sensors_together_and_no_other_channel():
+    layout, degrees = Layout((*IMU.channels, "pulse"), 50.0), np.repeat([0, 30], 500)
+    window = np.tile(np.float32([0, 0, 1, 0, 0, 2, 60]), (1000, 8, 1))
+    found = varied(window, layout, np.random.default_rng(0), degrees, pace_sd=0.15)
+    np.testing.assert_allclose(found[..., 3:6], 2 * found[..., :3], atol=1e-4)
+    np.testing.assert_allclose(np.linalg.norm(found[..., :3], axis=-1), 1, atol=1e-4)
+    np.testing.assert_allclose(found[..., 6], 60, atol=1e-3)
+    np.testing.assert_allclose(found[:500], window[:500], atol=1e-4)
+    tilt = np.degrees(np.arccos(found[500:, 0, 2]))
     assert np.sqrt(np.mean(tilt**2)) == pytest.approx(30 * np.sqrt(2 / 3), rel=0.1)
+
+
+def test_the_teacher_softens_its_answer_and_leaves_an_unseen_class_to_the_label():
+    index = learnable_index()
+    codes = 1 + np.unique(index.labels, return_inverse=True)[1]
+    teacher = Teacher(Accurate(copies=0), Examples(index.windows, np.empty((len(index), 0))), codes)
+    windows = index.windows[::40]
+    sure = teacher.model.predict_proba(Examples(windows, extract(gravity_frame, windows).values))
+    soft = np.sqrt(sure) / np.sqrt(sure).sum(axis=1, keepdims=True)
+    found = teacher.targets(windows, np.eye(4)[[0] * len(windows)])
+    np.testing.assert_allclose(found, np.c_[np.full(len(soft), 0.2), 0.8 * soft], atol=1e-6)
+
+
+def test_tiny_s_teacher_never_sees_the_validation_subjects(monkeypatch):
+    index, taught, fit = learnable_index(), [], Accurate.fit
+    monkeypatch.setattr(Accurate, "fit", lambda self, X, y: taught.append(X) or fit(self, X, y))
+    examples = Examples(
+        index.windows, np.empty((len(index), 0), np.float32), index.units("subject")
+    )
+    Tiny(epochs=1, min_steps=0, validation=0.3).fit(examples, index.labels)
+    fitting, held = examples.hold_out(0.3, 0)
+    assert len(held) and taught[0].windows.rows.tolist() == index.windows.rows[fitting].tolist()
+
+
+@pytest.mark.parametrize("length", [16, 19])
+def test_a_merged_convolution_trains_on_the_values_of_the_separable_one(length):
+    from harflow.models.networks.merged import MergedSeparableConv2D
+
+    x = np.random.default_rng(0).normal(size=(3, 1, length, 4)).astype(np.float32)
+    layer = MergedSeparableConv2D(6, 5, 2, "separable")
+    np.testing.assert_allclose(layer(x, training=True), layer(x), atol=1e-5)
 
 
 @pytest.mark.parametrize(("rate", "channels"), [(20.0, 3), (100.0, 6)])
@@ -107,7 +134,6 @@ def test_tiny_exports_to_at_most_50_kb(rate, channels):
 
 def test_tiny_s_front_end_equals_a_plain_loop():
     from harflow.models.networks.runtime import tf
-    from harflow.models.recommended.tiny import Tiny
 
     channels = ("pulse", *axes_of("hip.gyro"), *axes_of("foot.gyro"), *axes_of("hip.acc"))
     network = Tiny()
@@ -148,6 +174,6 @@ def test_a_mirror_is_used_only_where_it_keeps_every_label(leaning, found):
     rng, labels = np.random.default_rng(0), np.repeat(list(leaning), 80)
     means = np.array([rng.choice(leaning[label]) for label in labels])
     windows = Windows.from_array(rng.normal(means[:, None], 0.3, (len(means), 16, 3)), LAYOUT)
-    examples = Examples(windows, np.empty((len(means), 0)), np.arange(len(means)) % 4)
+    examples = Examples(windows, extract(gravity_frame, windows).values, np.arange(len(means)) % 4)
     signs = find_mirror(examples, labels, seed=0)
     assert (signs if signs is None else signs.tolist()) == found

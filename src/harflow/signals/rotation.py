@@ -6,7 +6,9 @@ from scipy.spatial.transform import Rotation
 from harflow.signals.channels import Layout, position_of
 
 
-def rotated(degrees: float, x: np.ndarray, layout: Layout, rng: np.random.Generator) -> np.ndarray:
+def rotated(
+    degrees: np.ndarray | float, x: np.ndarray, layout: Layout, rng: np.random.Generator
+) -> np.ndarray:
     """Turn each window about a random axis. The sensors at one position turn together."""
     turned = x.copy()
     rotations: dict[str, np.ndarray] = {}
@@ -15,6 +17,7 @@ def rotated(degrees: float, x: np.ndarray, layout: Layout, rng: np.random.Genera
         if position not in rotations:
             axes = rng.normal(size=(len(x), 3))
             axes /= np.linalg.norm(axes, axis=1, keepdims=True)
-            rotations[position] = Rotation.from_rotvec(axes * np.radians(degrees)).as_matrix()
+            angles = np.radians(degrees).reshape(-1, 1)
+            rotations[position] = Rotation.from_rotvec(axes * angles).as_matrix()
         turned[:, :, columns] = x[:, :, columns] @ rotations[position]
     return turned

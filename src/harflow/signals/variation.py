@@ -12,21 +12,28 @@ def varied(
     x: np.ndarray,
     layout: Layout,
     rng: np.random.Generator,
-    degrees: float,
+    degrees: np.ndarray | float,
     mirror: np.ndarray | None = None,
     pace_sd: np.ndarray | float = 0.0,
+    strength_sd: float = STRENGTH_SD,
 ) -> np.ndarray:
     """Turned, stronger or weaker, faster or slower, and with `mirror`'s signs half of the time.
 
-    `pace_sd` is the spread of the speed's logarithm, for all windows or for each.
+    `pace_sd` is the spread of the speed's logarithm. It and `degrees` hold for all windows or each.
     """
     if mirror is not None:
         x = np.where(rng.random((len(x), 1, 1)) < 0.5, x * mirror, x)
     if np.any(pace_sd):
         x = at_pace(x, np.exp(pace_sd * rng.standard_normal(len(x))))
     mean = x.mean(axis=1, keepdims=True)
-    strength = np.exp(STRENGTH_SD * rng.standard_normal((len(x), 1, 1), np.float32))
+    strength = np.exp(strength_sd * rng.standard_normal((len(x), 1, 1), np.float32))
     return rotated(degrees, mean + (x - mean) * strength, layout, rng)
+
+
+def blending(count: int, share: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """For each window another, and how much of that to mix in: up to half, in `share` of them."""
+    amounts = rng.random(count, np.float32) / 2
+    return rng.permutation(count), amounts * (rng.random(count) < share)
 
 
 def at_pace(x: np.ndarray, pace: np.ndarray) -> np.ndarray:

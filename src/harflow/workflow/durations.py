@@ -55,12 +55,12 @@ def _of_part(part: ClassifierSpec, work: Work) -> float:
         case "knn":
             return 1e-9 * windows**2 * width
         case "accurate":
-            return (1.7 + 0.13 * MS * windows) * width**1.8
+            return (min(1.0, 0.8 * MS * windows) + 0.01 * MS * windows) * width**1.1
         case "minirocket":
             return 4.5 * MS * windows * length * setting("kernels", 10_000) / 2016
         case "tiny":
             seen = max(setting("min_steps", 2000) * 64, setting("epochs", 12) * windows)
-            return 2 + 0.1 * MS * seen * (length * width) ** 0.5
+            return 2 + 0.075 * MS * seen * (length * width) ** 0.75
         case _ if part.entry.network:
             per_window = MS_PER_WINDOW.get(part.kind, 0.7 * length)
             return 1 + per_window * MS * windows * setting("epochs", 100)

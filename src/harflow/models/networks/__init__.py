@@ -1,1 +1,1 @@
-"""What all Keras networks share: training, layers and augmentation."""
+"""What all Keras networks share: training and layers."""

@@ -30,7 +30,6 @@ class Network(Classifier):
     # A network that does not use the signal takes the feature vector or, where there are no
     # features, the raw window, channel after channel, in its place.
     uses_signal: ClassVar[bool] = True
-    uses_xla: ClassVar[bool] = False
 
     def build(self, signal: Tensor | None, features: Tensor | None, classes: int) -> Tensor:
         """Keras layers from the inputs (None where there is no such input) to probabilities."""
@@ -42,20 +41,16 @@ class Network(Classifier):
 
         return window - tf.reduce_mean(window, axis=1, keepdims=True)
 
-    def augment(self, window: Tensor, seed: Tensor) -> Tensor:
-        """Vary a raw training batch. Use stateless random operations, so that a fit can resume."""
-        return window
-
     def optimizer(self, total_steps: int) -> Any:
         import keras
 
         return keras.optimizers.Adam(self.learning_rate)
 
-    def loss(self, one_hot: Tensor, probabilities: Tensor) -> Tensor:
+    def loss(self, targets: Tensor, probabilities: Tensor) -> Tensor:
         """The loss of each example."""
         import keras
 
-        return keras.losses.categorical_crossentropy(one_hot, probabilities)
+        return keras.losses.categorical_crossentropy(targets, probabilities)
 
     def schedule(self, examples: int) -> tuple[int, int]:
         """The number of epochs, and of steps in each."""
@@ -64,6 +59,12 @@ class Network(Classifier):
     def epoch_order(self, codes: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
         """The `count` examples of one epoch. The last batch is filled from the first."""
         return np.resize(rng.permutation(len(codes)), count)
+
+    def lesson(
+        self, X: Examples, codes: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For a part of an epoch: as many rows of `arrays`, and the probabilities to learn."""
+        return *self.arrays(X), np.eye(len(self.classes_), dtype=np.float32)[codes]
 
     def check(self, sample: Examples, classes: np.ndarray) -> None:
         for name in ("epochs", "batch_size", "patience"):

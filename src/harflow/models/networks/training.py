@@ -6,7 +6,7 @@ import math
 import time
 import zipfile
 from pathlib import Path
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -24,7 +24,6 @@ SECONDS_BETWEEN_CHECKPOINTS = 20.0
 class Trainable(Protocol):
     """What the loop needs of a network."""
 
-    uses_xla: ClassVar[bool]
     batch_size: int
     validation: float
     patience: int | None
@@ -38,9 +37,11 @@ class Trainable(Protocol):
     ) -> np.ndarray: ...
     def optimizer(self, total_steps: int) -> Any: ...
     def arrays(self, X: Examples) -> tuple[np.ndarray, np.ndarray]: ...
-    def augment(self, window: tf.Tensor, seed: tf.Tensor) -> tf.Tensor: ...
+    def lesson(
+        self, X: Examples, codes: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
     def forward(self, window: tf.Tensor, features: tf.Tensor, training: bool) -> tf.Tensor: ...
-    def loss(self, one_hot: tf.Tensor, probabilities: tf.Tensor) -> tf.Tensor: ...
+    def loss(self, targets: tf.Tensor, probabilities: tf.Tensor) -> tf.Tensor: ...
     def predict_proba(self, X: Examples) -> np.ndarray: ...
 
 
@@ -65,7 +66,7 @@ class Trainer:
         self.checkpoint = checkpoints / "network.npz" if checkpoints else None
         self.curves: dict[str, list[float]] = {"loss": [], "accuracy": []}
         self.best_weights: list[np.ndarray] = []
-        self._step = tf.function(self._train_step, jit_compile=network.uses_xla, autograph=False)
+        self._step = tf.function(self._train_step, autograph=False)
         self._run_steps = self._compile_steps()
 
     def run(self) -> dict[str, list[float]]:
@@ -90,9 +91,9 @@ class Trainer:
         totals = np.zeros(2)
         for first in range(0, len(order), chunk):
             picked = order[first : first + chunk]
-            arrays = *network.arrays(self.X[picked]), self.codes[picked]
+            arrays = network.lesson(self.X[picked], self.codes[picked], rng)
             batches = [a.reshape(len(picked) // size, size, *a.shape[1:]) for a in arrays]
-            totals += self._run_steps(*batches, epoch * self.steps + first // size).numpy()
+            totals += self._run_steps(*batches).numpy()
         loss, accuracy = (totals / self.steps).tolist()
         measures = {"loss": loss, "accuracy": accuracy, **self._validate()}
         weights_finite = all(np.isfinite(w).all() for w in network.model_.get_weights())
@@ -108,38 +109,32 @@ class Trainer:
         summary = ", ".join(f"{name} {value:.4f}" for name, value in measures.items())
         log.info("epoch %d/%d: %s", epoch + 1, self.epochs, summary)
 
-    def _train_step(
-        self, window: tf.Tensor, features: tf.Tensor, codes: tf.Tensor, step: tf.Tensor
-    ) -> tf.Tensor:
+    def _train_step(self, window: tf.Tensor, features: tf.Tensor, targets: tf.Tensor) -> tf.Tensor:
         network, model = self.network, self.network.model_
-        window = network.augment(window, tf.stack([network.seed, step]))
-        one_hot = tf.one_hot(codes, len(network.classes_))
         with tf.GradientTape() as tape:
             probabilities = network.forward(window, features, training=True)
-            loss = tf.reduce_mean(network.loss(one_hot, probabilities)) + sum(model.losses)
+            loss = tf.reduce_mean(network.loss(targets, probabilities)) + sum(model.losses)
         weights = model.trainable_variables
         self.optimizer.apply(tape.gradient(loss, weights), weights)
-        right = tf.argmax(probabilities, axis=1, output_type=tf.int32) == codes
+        right = tf.argmax(probabilities, axis=1) == tf.argmax(targets, axis=1)
         return tf.stack([loss, tf.reduce_mean(tf.cast(right, tf.float32))])
 
     def _compile_steps(self) -> Any:
-        def run_steps(
-            windows: tf.Tensor, features: tf.Tensor, codes: tf.Tensor, first: tf.Tensor
-        ) -> tf.Tensor:
+        def run_steps(windows: tf.Tensor, features: tf.Tensor, targets: tf.Tensor) -> tf.Tensor:
             return tf.while_loop(
-                lambda i, _: i < tf.shape(codes)[0],
+                lambda i, _: i < tf.shape(targets)[0],
                 lambda i, sums: (
                     i + 1,
-                    sums + self._step(windows[i], features[i], codes[i], first + i),
+                    sums + self._step(windows[i], features[i], targets[i]),
                 ),
                 (0, tf.zeros(2)),
                 parallel_iterations=1,
             )[1]
 
         size = self.network.batch_size
-        arrays = *self.network.arrays(self.X[:1]), self.codes[:1]
-        signature = [tf.TensorSpec((None, size, *a.shape[1:]), a.dtype) for a in arrays]
-        return tf.function(run_steps, [*signature, tf.TensorSpec((), tf.int32)], autograph=False)
+        arrays = *self.network.arrays(self.X[:1]), np.empty((1, len(self.network.classes_)))
+        signature = [tf.TensorSpec((None, size, *a.shape[1:])) for a in arrays]
+        return tf.function(run_steps, signature, autograph=False)
 
     def _validate(self) -> dict[str, float]:
         if self.validation is None:

@@ -56,10 +56,10 @@ class ChoNetwork(VectorNetwork):
         joined = layers.Concatenate(name="concatenate")(ends) if len(ends) > 1 else ends[0]
         return softmax_head(joined, classes, self.dropout)
 
-    def loss(self, one_hot: Tensor, probabilities: Tensor) -> Tensor:
+    def loss(self, targets: Tensor, probabilities: Tensor) -> Tensor:
         import keras
 
-        return keras.losses.mean_squared_error(one_hot, probabilities)
+        return keras.losses.mean_squared_error(targets, probabilities)
 
 
 @dataclass(eq=False, repr=False)
@@ -105,10 +105,10 @@ class ChoEndToEnd(ChoNetwork):
         for stride in (1, 2, 3)
     )
 
-    def loss(self, one_hot: Tensor, probabilities: Tensor) -> Tensor:
+    def loss(self, targets: Tensor, probabilities: Tensor) -> Tensor:
         import keras
 
-        return keras.losses.squared_hinge(one_hot, probabilities)
+        return keras.losses.squared_hinge(targets, probabilities)
 
 
 def _reach(branch: tuple[Step, ...]) -> int:

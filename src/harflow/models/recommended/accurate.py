@@ -1,36 +1,40 @@
-"""The recommended method where size does not matter: ridge regression on `gravity_frame`."""
+"""The recommended method where size does not matter: a linear model on `gravity_frame`."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.linalg import solve
 from scipy.special import softmax
 
 from harflow.core.errors import HarflowError
 from harflow.features.base import extract
 from harflow.features.gravity_frame import gravity_frame
 from harflow.models.base import Classifier, Examples, State, check_switches
+from harflow.models.recommended.discriminant import Rows, class_means, discriminant
 from harflow.models.recommended.mirroring import find_mirror
 from harflow.models.recommended.rarity import Rarity
-from harflow.models.recommended.ridge import LARGEST_Z, PENALTY, mean_and_scale, z_scores
+from harflow.models.recommended.scaling import LARGEST_Z, mean_and_scale, z_scores
 from harflow.signals.variation import varied
 from harflow.signals.windows import Windows
 
-BATCH = 2048
-SHARPNESS = 10  # turns scores between about 0 and 1 into probabilities
-RARE_PACE_SD = 0.3  # a few windows show few of the speeds at which people move
-MOST_VARIED_WINDOWS = 20_000
+BATCH = 512
+SHARPNESS = 10  # stored weights give a tenth of the log odds
+USUAL_MARGIN = 8.0  # in log odds, between a training window's two likeliest classes
+# Of the logarithm. A rare class's few windows show few of the speeds at which people move.
+PACE_SD, RARE_PACE_SD = 0.15, 0.3
+MOST_COPIES = 5000
+COPIES_SHARE, HEAVIEST_COPY = 3.0, 4.0  # the weight of all copies and of one, against real windows
+SAMPLED_WINDOWS = 5000  # for spreads and covariances; the classes' means take every window
 
 
 @dataclass(eq=False, repr=False)
 class Accurate(Classifier):
-    """It also learns from copies of the training windows, turned and made stronger or weaker."""
+    """It also learns from copies of the training windows, varied in angle, speed and strength."""
 
-    penalty: float = PENALTY
-    copies: int = 3  # of each window, up to MOST_VARIED_WINDOWS in all
+    penalty: float = 0.3
+    copies: int = 8  # of each window, up to MOST_COPIES in all
     rotation: float = 20.0
     mirror: bool = True  # mirror half of the copies, if the training side is symmetric
     balance: bool = True  # let rare classes count as much as common ones
@@ -54,30 +58,39 @@ class Accurate(Classifier):
 
     def fit(self, X: Examples, y: np.ndarray, checkpoints: Path | None = None) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)
-        sample = X[:: max(1, len(X) // MOST_VARIED_WINDOWS)].vectors()
-        self.mean_, self.scale_ = mean_and_scale(sample)
+        rng, rarity = np.random.default_rng(self.seed), Rarity.of(codes, self.balance)
+        weights = rarity.weight[codes]
+        sampled, sample_weights = np.arange(len(X)), weights
+        if len(X) > SAMPLED_WINDOWS:
+            sampled = rarity.draw(SAMPLED_WINDOWS, rng)
+            sample_weights = np.full(SAMPLED_WINDOWS, weights.sum() / SAMPLED_WINDOWS)
+        self.mean_, self.scale_ = mean_and_scale(X[:: 1 + len(X) // SAMPLED_WINDOWS].vectors())
+        sample = self.embed(X[sampled])
+        self.mirror_ = find_mirror(X, codes, self.seed) if self.mirror and self.copies else None
+        copies = self._copies(X, rarity, rng)
 
-        # The normal equations are summed batch by batch, so memory does not grow with the data.
-        width, one_hot = len(self.mean_) + 1, np.eye(len(self.classes_), dtype=np.float32)
-        gram, moments = np.zeros((width, width)), np.zeros((width, len(self.classes_)))
-        rarity = Rarity.of(codes, self.balance)
-        for vectors, rows, weight in self._batches(X, y, rarity):
-            root = np.sqrt(weight).astype(np.float32)[:, None]
-            design = self._design(vectors) * root
-            gram += design.T @ design
-            moments += design.T @ (one_hot[codes[rows]] * root)
-        count, weights = gram[-1, -1], np.arange(width - 1)
-        gram[weights, weights] += self.penalty * count
-        self.weights_ = solve(gram, moments, assume_a="pos").astype(np.float32)
-        self.weights_[-1] += rarity.head_start / SHARPNESS
+        real = (Rows(self.embed(X[part]), codes[part], weights[part]) for part in _batches(len(X)))
+        means, shares = class_means(chain(real, [copies]), len(self.classes_))
+        parts = Rows(sample, codes[sampled], sample_weights), copies
+        total = sum(part.weights.sum() for part in parts)
+        deviations = [part.deviations(means, total) for part in parts]
+        head = discriminant(means, shares, deviations, self.penalty)
+
+        # Taken as they are, its odds would be far too sure of themselves on a new person.
+        margin = np.median(np.ptp(np.sort(sample @ head[:-1] + head[-1])[:, -2:], axis=1))
+        head *= USUAL_MARGIN / max(margin, USUAL_MARGIN)
+        head[-1] += np.log(shares) + rarity.head_start
+        self.set_head(head)
         return self
 
     def predict_proba(self, X: Examples) -> np.ndarray:
+        return np.asarray(softmax(self.log_odds(X), axis=1))
+
+    def log_odds(self, X: Examples) -> np.ndarray:
         scores = np.empty((len(X), len(self.classes_)))
-        for first in range(0, len(X), BATCH):
-            rows = slice(first, first + BATCH)
-            scores[rows] = self._design(X[rows].vectors()) @ self.weights_
-        return np.asarray(softmax(SHARPNESS * scores, axis=1))
+        for rows in _batches(len(X)):
+            scores[rows] = self.embed(X[rows]) @ self.weights_[:-1] + self.weights_[-1]
+        return SHARPNESS * scores
 
     def details(self) -> dict[str, Any]:
         return {"parameters": self.weights_.size}
@@ -100,28 +113,22 @@ class Accurate(Classifier):
         self.mean_, self.scale_, self.weights_ = state["mean"], state["scale"], state["weights"]
         return self
 
-    def _design(self, vectors: np.ndarray) -> np.ndarray:
-        standard = z_scores(vectors, self.mean_, self.scale_)
-        return np.hstack([standard, np.ones((len(vectors), 1), np.float32)])
-
-    def _batches(
-        self, X: Examples, y: np.ndarray, rarity: Rarity
-    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """Feature vectors, the windows that they stand for, and their weights."""
-        for rows in _in_batches(np.arange(len(X))):
-            yield X[rows].vectors(), rows, rarity.weight[rarity.codes[rows]]
-        rng, layout = np.random.default_rng(self.seed), X.windows.layout
-        count = min(self.copies * len(X), MOST_VARIED_WINDOWS)
-        mirror = find_mirror(X, y, self.seed, X.features) if self.mirror and count else None
-        for rows in _in_batches(rarity.draw(count, rng)):
-            pace_sd = RARE_PACE_SD * rarity.degree[rarity.codes[rows]]
-            x = varied(X.windows[rows].array(), layout, rng, self.rotation, mirror, pace_sd)
+    def _copies(self, X: Examples, rarity: Rarity, rng: np.random.Generator) -> Rows:
+        copied = rarity.draw(min(self.copies * len(X), MOST_COPIES), rng)
+        codes, layout = rarity.codes[copied], X.windows.layout
+        pace_sd = np.maximum(PACE_SD, RARE_PACE_SD * rarity.degree[codes])
+        vectors = np.empty((len(copied), len(self.mean_)), np.float32)
+        for part in _batches(len(copied)):
+            x = X.windows[copied[part]].array()
+            x = varied(x, layout, rng, self.rotation, self.mirror_, pace_sd[part])
             features = extract(gravity_frame, Windows.from_array(x, layout)).values
-            yield features, rows, np.ones(len(rows))
+            vectors[part] = z_scores(features, self.mean_, self.scale_)
+        weight = min(COPIES_SHARE * len(X) / max(len(copied), 1), HEAVIEST_COPY)
+        return Rows(vectors, codes, np.full(len(copied), weight))
 
 
-def _in_batches(rows: np.ndarray) -> Iterator[np.ndarray]:
-    return (rows[first : first + BATCH] for first in range(0, len(rows), BATCH))
+def _batches(count: int) -> list[slice]:
+    return [slice(first, first + BATCH) for first in range(0, count, BATCH)]
 
 
 def _has_own_features(X: Examples) -> bool:

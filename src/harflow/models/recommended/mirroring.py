@@ -6,13 +6,16 @@ from sklearn.linear_model import RidgeClassifier
 from harflow.features.base import extract
 from harflow.features.gravity_frame import gravity_frame
 from harflow.models.base import Examples
-from harflow.models.recommended.ridge import PENALTY, mean_and_scale, z_scores
+from harflow.models.recommended.scaling import mean_and_scale, z_scores
 from harflow.signals.channels import Layout, kind_of
 from harflow.signals.windows import Windows
 
 PROBED_WINDOWS = 1500
+PENALTY = 0.15  # per window
 # Of recall. The second keeps classes such as "turn left" and "turn right" apart.
 MOST_MEAN_LOSS, MOST_CLASS_LOSS = 0.03, 0.25
+# A fifth of the windows is enough to see that a mirror loses far more, which most do.
+GLANCE, HOPELESS_LOSS = 5, 0.12
 
 
 def mirror_signs(layout: Layout, axis: int) -> np.ndarray:
@@ -25,14 +28,11 @@ def mirror_signs(layout: Layout, axis: int) -> np.ndarray:
     return signs
 
 
-def find_mirror(
-    X: Examples, labels: np.ndarray, seed: int, features: np.ndarray | None = None
-) -> np.ndarray | None:
+def find_mirror(X: Examples, labels: np.ndarray, seed: int) -> np.ndarray | None:
     """The signs of a mirror image that looks like more of the same data, if there is one.
 
     A linear probe learns from half of the subjects (or trials), and must recognise the others'
-    mirrored windows about as well as their real ones. `features` are the windows' `gravity_frame`,
-    where those are at hand.
+    mirrored windows about as well as their real ones. The features of `X` are `gravity_frame`.
     """
     layout = X.windows.layout
     if not layout.sensors or X.units is None:
@@ -45,23 +45,36 @@ def find_mirror(
     half = np.unique(X.units[rows], return_inverse=True)[1] % 2 == 0
     if any(len(set(codes[rows][side])) < len(classes) for side in (half, ~half)):
         return None  # then some class could not be tried
-    mirrors, x = [mirror_signs(layout, axis) for axis in range(3)], X.windows[rows].array()
-    views = [] if features is None else [features[rows]]
-    for signs in (1, *mirrors)[len(views) :]:
-        views.append(extract(gravity_frame, Windows.from_array(x * signs, layout)).values)
-    real, *mirrored = _recalls(views, codes[rows], half)
-    losses = real - np.array(mirrored)
-    best = int(losses.mean(axis=1).argmin())
-    harmless = losses[best].mean() <= MOST_MEAN_LOSS and losses[best].max() <= MOST_CLASS_LOSS
-    return mirrors[best] if harmless else None
+    x, codes = X.windows[rows].array(), codes[rows]
+    real = X.features[rows]
+    probes = _Probes(real, codes, half)
+
+    def losses(signs: np.ndarray, tried: slice) -> np.ndarray:
+        mirrored = extract(gravity_frame, Windows.from_array(x[tried] * signs, layout)).values
+        return np.asarray(probes.recalls(real[tried], tried) - probes.recalls(mirrored, tried))
+
+    mirrors = [mirror_signs(layout, axis) for axis in range(3)]
+    mirrors = [m for m in mirrors if losses(m, slice(None, None, GLANCE)).mean() <= HOPELESS_LOSS]
+    if not mirrors:
+        return None
+    best, lost = min(((m, losses(m, slice(None))) for m in mirrors), key=lambda m: m[1].mean())
+    return best if lost.mean() <= MOST_MEAN_LOSS and lost.max() <= MOST_CLASS_LOSS else None
 
 
-def _recalls(views: list[np.ndarray], codes: np.ndarray, half: np.ndarray) -> list[np.ndarray]:
-    """Per view and class, of probes that learnt from the other half of the first view."""
-    scaling = mean_and_scale(views[0])
-    views = [z_scores(view, *scaling) for view in views]
-    right = np.empty((len(views), len(codes)))
-    for side in (half, ~half):
-        probe = RidgeClassifier(PENALTY * side.sum()).fit(views[0][side], codes[side])
-        right[:, ~side] = [probe.predict(view[~side]) == codes[~side] for view in views]
-    return [np.bincount(codes, row) / np.bincount(codes) for row in right]
+class _Probes:
+    """Each half of the windows is judged by a ridge that learnt from the other half."""
+
+    def __init__(self, features: np.ndarray, codes: np.ndarray, half: np.ndarray) -> None:
+        self._scaling, self._codes, self._half = mean_and_scale(features), codes, half
+        standard = z_scores(features, *self._scaling)
+        self._judges = [
+            RidgeClassifier(PENALTY * side.sum()).fit(standard[side], codes[side])
+            for side in (~half, half)
+        ]
+
+    def recalls(self, features: np.ndarray, tried: slice) -> np.ndarray:
+        """Per class among the `tried` windows, whose `features` these are."""
+        standard = z_scores(features, *self._scaling)
+        answers = np.where(self._half[tried], *(judge.predict(standard) for judge in self._judges))
+        classes = np.unique(self._codes[tried], return_inverse=True)[1]
+        return np.bincount(classes, answers == self._codes[tried]) / np.bincount(classes)

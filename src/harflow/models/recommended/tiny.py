@@ -10,9 +10,12 @@ import numpy as np
 from harflow.core.errors import HarflowError
 from harflow.models.base import Examples, State, check_switches
 from harflow.models.networks.network import Network, Tensor
-from harflow.models.recommended.mirroring import find_mirror
+from harflow.models.recommended.accurate import Accurate
 from harflow.models.recommended.rarity import Rarity
+from harflow.models.recommended.teacher import TEMPERATURE, Teacher
 from harflow.signals.channels import Layout, kind_of, position_of, sensor_at
+from harflow.signals.variation import blending, varied
+from harflow.signals.windows import Windows
 
 SHORTEST_WINDOW = 8
 PATCH_SECONDS = 0.08  # of the first layer, so that the others see 12.5 Hz whatever the rate
@@ -20,10 +23,14 @@ WIDTHS = (24, 40, 48, 56)
 STRIDES = (2, 2, 2)
 TYPICAL_MOTION = {"acc": 3.0, "lin": 3.0, "grav": 5.0, "gyro": 1.0}
 SCALED_SAMPLES = 100_000
+BLENDED_SHARE = 0.5
+PASSES = 4  # over each varied window, since the teacher takes longer than a training step
 
 
 @dataclass(eq=False, repr=False)
 class Tiny(Network):
+    """It learns to answer as `accurate` does, on varied and blended training windows."""
+
     epochs: int = 12
     learning_rate: float = 0.01
     rotation: float = 30.0  # degrees, typically, by which training windows are turned
@@ -50,10 +57,14 @@ class Tiny(Network):
         spread = np.where(np.ptp(samples, axis=0) > 0, samples.std(axis=0), 1)
         self.offset_ = np.where(typical, 0, samples.mean(axis=0)).astype(np.float32)
         self.scale_ = np.where(typical, typical, spread).astype(np.float32)
-        self.mirror_ = find_mirror(X, y, self.seed) if self.mirror else None
+        codes = np.unique(y, return_inverse=True)[1]
+        taught = X.hold_out(self.validation, self.seed)[0] if self.validation else slice(None)
+        model = Accurate(mirror=self.mirror, balance=self.balance, seed=self.seed)
+        self._teacher = Teacher(model, X[taught], codes[taught])
         super().fit(X, y, checkpoints)
-        rarity = Rarity.of(np.unique(y, return_inverse=True)[1], self.balance)
-        self.model_.get_layer("softmax").bias.assign_add(rarity.head_start)
+        del self._teacher
+        last = self.model_.get_layer("softmax")
+        last.set_weights([TEMPERATURE * weights for weights in last.get_weights()])
         return self
 
     def front_end(self, window: Tensor) -> Tensor:
@@ -83,28 +94,38 @@ class Tiny(Network):
         rows = tf.concat([_compressed(tf.concat([motion, along], axis=1)), direction], axis=1)
         return tf.transpose(rows, (0, 2, 1))
 
-    def augment(self, window: Tensor, seed: Tensor) -> Tensor:
-        from harflow.models.networks.augmentation import half_mirrored, vary
-
-        if self.mirror_ is not None:
-            window = half_mirrored(window, self.mirror_)
-        return vary(window, seed, self.layout_, self.rotation, self.stretch)
+    def lesson(
+        self, X: Examples, codes: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        count = math.ceil(len(X) / PASSES)
+        x, _, labels = super().lesson(X[:count], codes[:count], rng)
+        other, amount = blending(count, BLENDED_SHARE, rng)
+        x += (x[other] - x) * amount[:, None, None]
+        labels += (labels[other] - labels) * amount[:, None]
+        degrees = self.rotation * np.sqrt(rng.chisquare(3, count) / 3)
+        mirror = self._teacher.model.mirror_
+        x = varied(x, self.layout_, rng, degrees, mirror, self.stretch, self.stretch)
+        targets = self._teacher.targets(Windows.from_array(x, self.layout_), labels)
+        order = np.concatenate([rng.permutation(count) for _ in range(PASSES)])[: len(X)]
+        return x[order], X.features, targets[order]
 
     def build(self, signal: Tensor | None, features: Tensor | None, classes: int) -> Tensor:
         from keras import layers
 
+        from harflow.models.networks.merged import MergedSeparableConv2D
+
         # As an image of height 1: LiteRT has no 1-D convolution, and would reshape around each.
         x = layers.Reshape((1, self.length_, -1), name="row")(signal)
         patch = min(max(1, round(self.layout_.rate * PATCH_SECONDS)), 8)
-        common = {"padding": "same", "use_bias": False}
-        convolutions = [layers.Conv2D(WIDTHS[0], (1, patch), patch, name="patches", **common)]
+        convolutions = [
+            layers.Conv2D(WIDTHS[0], (1, patch), patch, "same", use_bias=False, name="patches")
+        ]
         for number, (width, stride) in enumerate(zip(WIDTHS[1:], STRIDES, strict=True), 1):
-            name = f"separable{number}"
-            convolutions.append(layers.SeparableConv2D(width, (1, 5), stride, name=name, **common))
+            convolutions.append(MergedSeparableConv2D(width, 5, stride, f"separable{number}"))
         for convolution in convolutions:
             normalise = layers.BatchNormalization(momentum=0.9, name=f"{convolution.name}_norm")
             x = layers.ReLU(6)(normalise(convolution(x)))  # bounded, which suits int8
-        x = layers.Dropout(0.1)(layers.GlobalAveragePooling2D()(x))
+        x = layers.GlobalAveragePooling2D()(x)
         return layers.Dense(classes, activation="softmax", name="softmax")(x)
 
     def schedule(self, examples: int) -> tuple[int, int]:
@@ -122,11 +143,6 @@ class Tiny(Network):
             0.0, total_steps - warm_up, warmup_target=self.learning_rate, warmup_steps=warm_up
         )
         return keras.optimizers.AdamW(rate, weight_decay=0.05)
-
-    def loss(self, one_hot: Tensor, probabilities: Tensor) -> Tensor:
-        import keras
-
-        return keras.losses.categorical_crossentropy(one_hot, probabilities, label_smoothing=0.05)
 
     def state(self) -> State:
         return {**super().state(), "offset": self.offset_, "scale": self.scale_}

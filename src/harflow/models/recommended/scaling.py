@@ -1,8 +1,7 @@
-"""What `accurate` shares with the probe for mirror images: both are ridges on clipped z-scores."""
+"""Clipped z-scores, which `accurate` shares with the probe for mirror images."""
 
 import numpy as np
 
-PENALTY = 0.15  # per window
 LARGEST_Z = 5  # one wild feature must not decide a window
 
 
@@ -13,4 +12,6 @@ def mean_and_scale(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def z_scores(vectors: np.ndarray, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    return np.asarray(np.clip((vectors - mean) / scale, -LARGEST_Z, LARGEST_Z))
+    scores = vectors - mean
+    scores /= scale
+    return np.asarray(np.clip(scores, -LARGEST_Z, LARGEST_Z, out=scores))

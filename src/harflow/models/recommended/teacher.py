@@ -1,0 +1,34 @@
+"""`accurate` as the teacher of `tiny`. It says what varied and blended windows look like."""
+
+import numpy as np
+from scipy.special import softmax
+
+from harflow.features.base import extract
+from harflow.features.gravity_frame import gravity_frame
+from harflow.models.base import Examples
+from harflow.models.recommended.accurate import Accurate
+from harflow.models.recommended.rarity import Rarity
+from harflow.signals.windows import Windows
+
+MOST_WINDOWS = 10_000  # that it learns from, so that memory does not grow with the data
+TEMPERATURE = 2.0  # softer answers show which other classes a window resembles
+LABELS_SHARE = 0.2  # of an answer, so that the teacher's own errors are not simply copied
+
+
+class Teacher:
+    def __init__(self, model: Accurate, X: Examples, codes: np.ndarray) -> None:
+        rarity, rng = Rarity.of(codes, model.balance), np.random.default_rng(model.seed)
+        rows = np.unique(rarity.draw(MOST_WINDOWS, rng))
+        units = None if X.units is None else X.units[rows]
+        self.model = model.fit(_described(X.windows[rows], units), codes[rows])
+
+    def targets(self, windows: Windows, labels: np.ndarray) -> np.ndarray:
+        """`labels` has each class's share in each window."""
+        scores = np.full(labels.shape, -np.inf)  # validation may hold out all of a class
+        scores[:, self.model.classes_] = self.model.log_odds(_described(windows))
+        answers = softmax(scores / TEMPERATURE, axis=1)
+        return np.asarray(answers + LABELS_SHARE * (labels - answers), np.float32)
+
+
+def _described(windows: Windows, units: np.ndarray | None = None) -> Examples:
+    return Examples(windows, extract(gravity_frame, windows).values, units)
