@@ -10,6 +10,7 @@ class ClassifierEntry:
     target: str  # a `Classifier`, or a scikit-learn estimator that `Tabular` adapts
     defaults: Mapping[str, Any] = field(default_factory=dict)
     random: bool = True  # if not, more seeds would only repeat the first
+    quick: bool = False  # a fit is often over sooner than Python has started
     network: bool = False  # gets a job per fold and seed, and can be exported
     features: str | None = None  # set where the method brings its own features
     stages: tuple[str, ...] = ()  # the settings whose values name further classifiers
@@ -25,12 +26,15 @@ CLASSIFIERS = {
         # Stopped earlier, as by default, its labels depend on how the processor rounds.
         {"scale": True, "max_iter": 1000, "solver": "newton-cg", "tol": 1e-6},
         random=False,
+        quick=True,
     ),
     "svm": ClassifierEntry("sklearn.svm:SVC", {"scale": True}, random=False),
-    "knn": ClassifierEntry("sklearn.neighbors:KNeighborsClassifier", {"scale": True}, random=False),
-    "tree": ClassifierEntry("sklearn.tree:DecisionTreeClassifier"),
+    "knn": ClassifierEntry(
+        "sklearn.neighbors:KNeighborsClassifier", {"scale": True}, random=False, quick=True
+    ),
+    "tree": ClassifierEntry("sklearn.tree:DecisionTreeClassifier", quick=True),
     "forest": ClassifierEntry("sklearn.ensemble:RandomForestClassifier"),
-    "naive_bayes": ClassifierEntry("sklearn.naive_bayes:GaussianNB", random=False),
+    "naive_bayes": ClassifierEntry("sklearn.naive_bayes:GaussianNB", random=False, quick=True),
     "dcnn": _network("papers.dcnn:DCNN"),
     "rcnn": _network("papers.rcnn:RCNN"),
     "voicu_mlp": _network("papers.voicu_mlp:VoicuMLP"),

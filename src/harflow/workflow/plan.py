@@ -32,6 +32,7 @@ RESULTS = Path("results")
 CACHE = RESULTS / ".cache"
 REPORTED_BENCHMARKS = Path("data/benchmarks")
 CELLS_PER_SHARED_JOB = 9
+QUICK_CELLS_PER_JOB = 18
 JOBS_FOR_UNCOUNTED_FOLDS = 10  # where only the data can tell how many folds there are
 OWN_READER = Reader("harflow.datasets.own:reader")
 EXTRAS = {
@@ -79,6 +80,12 @@ def _kinds(cell: Cell) -> str:
     """Unlike its names, these stay when an entry of the study is renamed."""
     specs = cell.feature_spec, cell.classifier_spec, cell.protocol_spec
     return " × ".join([cell.dataset, str(cell.window), *(spec.kind for spec in specs)])
+
+
+def _is_quick(cell: Cell) -> bool:
+    """Such cells share a job even with those of another classifier."""
+    spec = cell.classifier_spec
+    return spec.entry.quick and "tune" not in spec.settings and (cell.threads, cell.gpus) == (1, 0)
 
 
 class Plan:
@@ -216,7 +223,8 @@ class Plan:
             seeds = list(dict.fromkeys(seed for twin in alike for seed in twin.cell.seeds))
             if not cell.job_per_fold:
                 whole = tasks.FitTask(task, seeds, slice(None), model)
-                shared[cell.dataset, cell.window, cell.classifier].append(whole)
+                alike_in = None if _is_quick(cell) else cell.classifier
+                shared[cell.dataset, cell.window, alike_in].append(whole)
                 continue
             count = self._fold_jobs(cell) or JOBS_FOR_UNCOUNTED_FOLDS
             for seed, first in product(seeds, range(count)):
@@ -224,11 +232,13 @@ class Plan:
                 title = f"{cell}, seed {seed}, fold {first + 1}"
                 yield f"{_kinds(cell)}-seed{seed}-fold{first}", title, [part]
         for (dataset, window, name), parts in shared.items():
-            count = -(-len(parts) // CELLS_PER_SHARED_JOB)
+            count = -(-len(parts) // (CELLS_PER_SHARED_JOB if name else QUICK_CELLS_PER_JOB))
             size = -(-len(parts) // count)
-            both, kind = f"{dataset} × {window}", parts[0].of.cell.classifier_spec.kind
             for first in range(0, len(parts), size):
-                yield f"{both} × {kind}", f"{both} × {name}", parts[first : first + size]
+                batch, both = parts[first : first + size], f"{dataset} × {window}"
+                kinds = dict.fromkeys(part.of.cell.classifier_spec.kind for part in batch)
+                names = dict.fromkeys(part.of.cell.classifier for part in batch)
+                yield f"{both} × {'+'.join(kinds)}", f"{both} × {', '.join(names)}", batch
 
     def _fold_jobs(self, cell: Cell) -> int | None:
         """None where only the data can tell."""
