@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harflow.core.errors import HarflowError, unknown
 
-NAMES = ("features", "grid", "training", "overhead", "scale", "long_files")
+NAMES = ("features", "grid", "training", "overhead", "release", "scale", "long_files")
 
 
 def main(names: list[str]) -> None:

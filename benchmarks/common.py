@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harflow.core.errors import HarflowError
+from harflow.core.registry import load
 from harflow.datasets.prepare import Selection, prepare
-from harflow.datasets.public import hapt
+from harflow.datasets.registry import READERS
 from harflow.signals.recordings import Recordings
 from harflow.signals.stretches import Ledger
 from harflow.study.loading import load_study
@@ -44,17 +45,18 @@ def best_seconds(*works: Callable[[], object], repeats: int = 3) -> list[float]:
     return best
 
 
-def hapt_archive() -> Path:
-    shared = Path(os.environ.get("HARFLOW_TEST_DATA", "."), "hapt.zip")
-    for path in (shared, *Path("data/raw/hapt").glob("*.zip")):
-        if path.exists():
-            return path.resolve()
+def archive_of(dataset: str) -> Path:
+    shared = Path(os.environ.get("HARFLOW_TEST_DATA", ".")).glob(f"{dataset}*.zip")
+    for path in (*shared, *Path("data/raw", dataset).glob("*.zip")):
+        return path.resolve()
+    study = "arena" if dataset == "dsads" else "tour"
     raise HarflowError(
-        "the benchmarks need HAPT. Run `harflow run check_study --study tour` to download it, "
-        "or set HARFLOW_TEST_DATA to a folder that holds hapt.zip."
+        f"this benchmark needs `{dataset}`. Run `harflow run check_study --study {study}` to "
+        f"download it, or set HARFLOW_TEST_DATA to a folder that holds {dataset}.zip."
     )
 
 
-def read_hapt() -> Recordings:
-    selection = Selection(**load_study("tour").datasets["hapt"].selection)
-    return prepare(hapt.read(hapt_archive(), {}, Ledger()), selection, Ledger())
+def read_dataset(name: str) -> Recordings:
+    spec = (load_study("tour").datasets | load_study("arena").datasets)[name]
+    stretches = load(READERS[spec.reader].target)(archive_of(name), spec.options, Ledger())
+    return prepare(stretches, Selection(**spec.selection), Ledger())

@@ -10,7 +10,7 @@ from seglearn import feature_functions
 from seglearn.transform import FeatureRep
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import Row, best_seconds, read_hapt
+from benchmarks.common import Row, best_seconds, read_dataset
 from harflow.features.base import extract
 from harflow.features.moments import moments
 from harflow.signals.index import WindowIndex
@@ -21,7 +21,7 @@ TSFEL_EVERY = 50  # it would take minutes on all windows
 
 
 def measure(scratch: Path) -> Iterator[Row]:
-    windows = WindowIndex.within_segments(read_hapt(), 128, 64).windows
+    windows = WindowIndex.within_segments(read_dataset("hapt"), 128, 64).windows
     channels, array = windows.layout.channels, windows.array()
     seglearn = FeatureRep({name: getattr(feature_functions, name) for name in SEGLEARN})
     known = tsfel.get_features_by_domain("statistical")["statistical"]

@@ -16,7 +16,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
-from benchmarks.common import Row, best_seconds, hapt_archive, read_hapt
+from benchmarks.common import Row, archive_of, best_seconds, read_dataset
 from harflow.features.base import extract
 from harflow.features.spec import FeatureSpec
 from harflow.signals.index import WindowIndex
@@ -37,7 +37,7 @@ CLASSIFIERS = {
 
 def plain_script() -> list[float]:
     """It borrows harflow's reader and features, so that only the scheduling differs."""
-    recordings, scores = read_hapt(), []
+    recordings, scores = read_dataset("hapt"), []
     for length, features in product(WINDOWS, FEATURES):
         index = WindowIndex.within_segments(recordings, length, length // 2)
         values = extract(FeatureSpec(features).function(), index.windows).values
@@ -53,7 +53,7 @@ def plain_script() -> list[float]:
 def measure(scratch: Path) -> Iterator[Row]:
     project = Project.copy_of_checkout(scratch / "project")
     (project.root / "data/raw/hapt").mkdir()
-    (project.root / "data/raw/hapt/hapt.zip").symlink_to(hapt_archive())
+    (project.root / "data/raw/hapt/hapt.zip").symlink_to(archive_of("hapt"))
     axes = {"windows": WINDOWS, "features": FEATURES, "classifiers": list(CLASSIFIERS)}
     project.use_study(
         {

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import Row, read_hapt
+from benchmarks.common import Row, read_dataset
 from harflow.features.base import extract
 from harflow.features.kwapisz import kwapisz
 from harflow.models.base import Examples
@@ -64,7 +64,7 @@ def plain(index: WindowIndex) -> float:
 
 def measure(scratch: Path) -> Iterator[Row]:
     """Each side runs in fresh processes, and its second epoch counts."""
-    index = WindowIndex.within_segments(read_hapt(), 128, 64)
+    index = WindowIndex.within_segments(read_dataset("hapt"), 128, 64)
     fresh = multiprocessing.get_context("spawn")
     with fresh.Manager() as manager, ProcessPoolExecutor(CORES, fresh) as pool:
         rate = sum(pool.map(ours, [index] * CORES, [manager.Barrier(CORES)] * CORES))
