@@ -206,6 +206,14 @@ def test_a_corrected_file_replaces_the_earlier_one_when_told_to(adder, tmp_path,
     assert len(as_the_workflow_reads()[0].segments) == 6
 
 
+@pytest.mark.parametrize("flags", [[], ["--encoding", "utf-8"]])
+def test_a_correction_says_which_flags_it_inherits(adder, tmp_path, flags):
+    adder("mine", str(write(tmp_path / "in", collection())), *PATTERN, "--encoding", "latin-1")
+    write(tmp_path / "in", {"b/sit_1.csv": export(9)})
+    said = adder("mine", "../in/b/sit_1.csv", "--replace", *flags)
+    assert ("is read with the `encoding` of the file" in " ".join(said.split())) == (not flags)
+
+
 def test_a_correction_of_nothing_is_refused(adder, tmp_path):
     adder("mine", str(write(tmp_path / "in", collection())), *PATTERN)
     write(tmp_path, {"b/sit_9.csv": export(9)})

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harflow.core.errors import HarflowError
-from harflow.signals.channels import STANDARD_GRAVITY, Layout, sensor_of
+from harflow.signals.channels import IMPOSSIBLE_TURN, STANDARD_GRAVITY, Layout, sensor_of
 from harflow.signals.derivation import obtainable
 
 LOWEST_RATE_SHARE = 0.5  # below it, most of the band that the model learnt from is missing
 QUIET_RATE_SHARE = 0.9
-IMPOSSIBLE_TURN = 70  # rad/s; twice a common gyroscope's range
 GRAVITY_FACTOR = 2.5  # wrong units are off by 3.3 (feet) or more
 
 

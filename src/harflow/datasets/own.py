@@ -11,11 +11,10 @@ import pandas as pd
 from harflow.core.errors import HarflowError
 from harflow.core.own_code import OwnCodeError, blamed_on, own_function
 from harflow.reading.frames import uniform_runs
-from harflow.signals.channels import STANDARD_GRAVITY, UNITS, Layout
+from harflow.signals.channels import IMPOSSIBLE_TURN, STANDARD_GRAVITY, UNITS, Layout
 from harflow.signals.stretches import UNLABELLED, Ledger, Stretch
 
 NAMED = ("time", "subject", "trial", "label")
-FASTEST_TURN = 70  # rad/s; twice a common gyroscope's range
 SLOWEST_RATE = 0.5  # Hz; below it, `time` is in a smaller unit than seconds
 
 
@@ -92,7 +91,7 @@ def _check_units(source: str, values: np.ndarray, layout: Layout) -> None:
                 f"{UNITS['acc']}. Convert it to that unit, or name it `lin` if it has no gravity."
             )
     for sensor, axes in layout.of_kind("gyro").items():
-        if np.quantile(np.linalg.norm(values[:, axes], axis=1), 0.95) > FASTEST_TURN:
+        if np.quantile(np.linalg.norm(values[:, axes], axis=1), 0.95) > IMPOSSIBLE_TURN:
             raise HarflowError(f"{source}: `{sensor}` turns faster than a body. Give it in rad/s.")
 
 

@@ -86,7 +86,7 @@ def add(
     yield from _summary(raw, len(copies.new), describe(recordings, ledger))
     yield from replaced
     if is_own:
-        yield from _remarks(added, copies, kept, Options.model_validate(dataset.options))
+        yield from _remarks(added, copies, options, kept, Options.model_validate(dataset.options))
         yield from _choose_study(name, study, remark)
     dvc_add([raw])
 
@@ -135,7 +135,9 @@ def _scopes(root: str, own: list[str], copies: Copies, kept: Options) -> list[st
     return [root, *inner, *(name for name in own if name not in below)]
 
 
-def _remarks(own: list[str], copies: Copies, before: Options, after: Options) -> Iterator[str]:
+def _remarks(
+    own: list[str], copies: Copies, given: Options, before: Options, after: Options
+) -> Iterator[str]:
     """Where this call's flags reach further, or earlier ones less far, than one might think."""
 
     def reading(options: Options, name: str) -> dict[str, Any]:
@@ -144,6 +146,13 @@ def _remarks(own: list[str], copies: Copies, before: Options, after: Options) ->
     again = [name for name in own if name in copies.present]
     if changed := [name for name in again if reading(before, name) != reading(after, name)]:
         yield f"These flags also apply to {len(changed)} files added before, such as {changed[0]}."
+    for name in (name for name in again if name in copies.new):
+        if inherited := sorted(set(reading(after, name)) - given.model_fields_set - {"pattern"}):
+            keys = ", ".join(f"`{key}`" for key in inherited)
+            yield (
+                f"warning: {name} is read with the {keys} of the file that it replaces. If that "
+                "no longer holds, add it again with the right flags."
+            )
     earlier = {key for entry in before.paths.values() for key in entry.model_fields_set}
     for key in ("signs", "units", "time_unit"):  # a file that needs another one is refused
         if key in earlier and any(key not in reading(after, n) for n in own if n in copies.new):

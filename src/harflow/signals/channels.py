@@ -11,6 +11,8 @@ from functools import cached_property
 from harflow.core.errors import HarflowError, suggest
 
 STANDARD_GRAVITY = 9.80665
+FASTEST_TURN = 35  # rad/s; a common gyroscope's whole range
+IMPOSSIBLE_TURN = 2 * FASTEST_TURN
 AXES = ("x", "y", "z")
 UNITS = {"acc": "m/s²", "lin": "m/s²", "grav": "m/s²", "gyro": "rad/s", "mag": "µT"}
 

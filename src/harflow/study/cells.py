@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from harflow.datasets.registry import READERS
 from harflow.features.spec import FeatureSpec
 from harflow.models.spec import ClassifierSpec
 from harflow.splits.spec import ProtocolSpec
@@ -20,6 +21,12 @@ class DatasetSpec:
     test_subjects: list[str] | None
     place: str  # where it is defined, for messages
     fully_labelled: bool = False
+
+    @property
+    def people(self) -> str:
+        """The same for datasets in which a subject's name means the same person."""
+        reader = READERS.get(self.reader)
+        return (reader and reader.cohort) or f"data/raw/{self.folder}"
 
 
 @dataclass(frozen=True)

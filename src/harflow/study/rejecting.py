@@ -1,10 +1,9 @@
 """What `unknown` in a grid or a model asks of a cell."""
 
 from harflow.core.errors import HarflowError
-from harflow.datasets.registry import READERS
 from harflow.features.registry import PROVIDED
 from harflow.study import schema
-from harflow.study.cells import Cell, DatasetSpec, Study
+from harflow.study.cells import Cell, Study
 
 
 def add_grid_unknown(cell: Cell, grid: schema.Grid, where: str) -> None:
@@ -44,10 +43,5 @@ def other_datasets(cell: Cell, study: Study) -> list[str]:
     """Those named, or else all that are not the cell's own recordings in another form."""
     if cell.unknown_datasets is not None:
         return cell.unknown_datasets
-    own = {_people(study.datasets[n]) for n in (cell.dataset, cell.protocol_spec.train) if n}
-    return [name for name, dataset in study.datasets.items() if _people(dataset) not in own]
-
-
-def _people(dataset: DatasetSpec) -> str:
-    reader = READERS.get(dataset.reader)
-    return (reader and reader.cohort) or dataset.folder
+    own = {study.datasets[n].people for n in (cell.dataset, cell.protocol_spec.train) if n}
+    return [name for name, dataset in study.datasets.items() if dataset.people not in own]

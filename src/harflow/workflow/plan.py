@@ -146,8 +146,7 @@ class Plan:
                 needs=[recordings],
             )
         self._inputs[cell.names] += [recordings, features] if features else [recordings]
-        read = self.study.datasets[dataset]
-        people = _reader(read).cohort or f"data/raw/{read.folder}"
+        people = self.study.datasets[dataset].people
         return tasks.Source(people, recordings.entry, features.entry if features else None)
 
     def _cell(self, cell: Cell) -> tasks.CellTask:

@@ -29,7 +29,7 @@ class FeatureTask:
 
 @dataclass(frozen=True)
 class Source:
-    people: str  # the same for datasets in which a subject's name means the same person
+    people: str  # see `DatasetSpec.people`
     recordings: Path
     features: Path | None  # None where there is nothing to compute beforehand
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from harflow.core.errors import HarflowError
 from harflow.reading.units.spellings import Unit, unit
-from harflow.signals.channels import STANDARD_GRAVITY
+from harflow.signals.channels import FASTEST_TURN, IMPOSSIBLE_TURN, STANDARD_GRAVITY
 
-FASTEST_TURN = 35  # rad/s; a common gyroscope's whole range
 MOST_TURN_PER_G = 30  # rad/s; a sensor that turns also feels gravity move
 LARGEST_DEGREES = 4000
 EARTH_GAUSS = (0.1, 2)  # its field is 0.25 to 0.65, and a sensor adds an offset
@@ -90,7 +89,7 @@ def rotation_unit(
 
     `unrest_g` is that of an accelerometer beside it, if that one is not in SI units either.
     """
-    too_fast = stated is not None and sizes.peak * stated.factor > 2 * FASTEST_TURN
+    too_fast = stated is not None and sizes.peak * stated.factor > IMPOSSIBLE_TURN
     if sizes.peak > LARGEST_DEGREES and (stated is None or too_fast):
         raise raw_counts(where, "gyro")
     if stated and too_fast:
