@@ -3,7 +3,6 @@
 name: harflow
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - git
