@@ -28,7 +28,7 @@ def rarity_of(*counts):
 )
 def test_the_frontier_s_datasets_have_no_rare_class(counts):
     rarity = rarity_of(*counts)
-    assert not rarity.degree.any() and not rarity.head_start.any() and (rarity.weight == 1).all()
+    assert not rarity.degree.any() and not rarity.dominance and (rarity.weight == 1).all()
     plain = np.resize(np.random.default_rng(0).permutation(sum(counts)), 30_000)
     np.testing.assert_array_equal(rarity.draw(30_000, np.random.default_rng(0)), plain)
 
@@ -38,6 +38,16 @@ def test_the_remedy_sets_in_gradually_and_ends_at_a_common_class_s_weight():
     np.testing.assert_allclose(totals[:142], 1000)  # 142 is a fifth of an even share
     np.testing.assert_allclose(totals[307:], np.arange(308, 1001))
     assert np.abs(np.diff(np.log(totals))).max() < 0.02
+
+
+@pytest.mark.parametrize(("largest", "odds"), [(600, 3), (750, 3.75**0.5), (900, 1)])
+def test_a_class_that_dwarfs_the_others_loses_its_lead_gradually(largest, odds):
+    counts = np.array([200, largest, 300, 200])
+    codes = np.repeat(np.arange(4), counts)
+    prior = Rarity.of(codes).log_prior(counts / counts.sum())
+    np.testing.assert_allclose(np.exp(prior - prior[0]), [1, odds, 1.5, 1])
+    plain = Rarity.of(codes, balance=False).log_prior(counts / counts.sum())
+    np.testing.assert_allclose(np.exp(plain), counts / counts.sum())
 
 
 def test_tiny_sees_each_class_as_often_and_each_rare_window_too():

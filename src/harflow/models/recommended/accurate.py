@@ -79,7 +79,7 @@ class Accurate(Classifier):
         # Taken as they are, its odds would be far too sure of themselves on a new person.
         margin = np.median(np.ptp(np.sort(sample @ head[:-1] + head[-1])[:, -2:], axis=1))
         head *= USUAL_MARGIN / max(margin, USUAL_MARGIN)
-        head[-1] += np.log(shares) + rarity.head_start
+        head[-1] += rarity.log_prior(shares)
         self.set_head(head)
         return self
 
