@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from projects import CHECKOUT, Project
+from projects import Project
 
 from benchmarks.common import Row, best_seconds
 
@@ -18,11 +18,12 @@ rule one:
 
 
 def measure(scratch: Path) -> Iterator[Row]:
-    checkout, bare = Project(CHECKOUT), Project(scratch)
+    # A copy, since a run rewrites the committed results.
+    finished, bare = Project.copy_of_checkout(scratch / "finished"), Project(scratch)
     quickstart = "--config", "study=quickstart"
-    checkout.snakemake(*quickstart)
+    finished.snakemake(*quickstart)
     bare.write("Snakefile", "")
-    ours, empty = best_seconds(lambda: checkout.snakemake(*quickstart), bare.snakemake, repeats=5)
+    ours, empty = best_seconds(lambda: finished.snakemake(*quickstart), bare.snakemake, repeats=5)
     times = f"{ours:.2f} s", f"empty Snakefile: {empty:.2f} s"
     yield Row("a finished quickstart, run again", *times, ours / empty, at_most=2)
 
