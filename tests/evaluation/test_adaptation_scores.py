@@ -9,7 +9,7 @@ from made_signals import learnable_index, stretch
 from harflow.core.errors import HarflowError
 from harflow.evaluation.adaptation.predicting import adapted_predictions
 from harflow.evaluation.adaptation.scoring import adaptation_rows
-from harflow.evaluation.adaptation.sittings import check_sittings, sittings
+from harflow.evaluation.adaptation.support_query import check_sittings, sittings
 from harflow.evaluation.folds import Fold, Side
 from harflow.splits.leakage import Overlap, verify
 

@@ -19,7 +19,7 @@ from harflow.evaluation.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_r
 from harflow.evaluation.bouts.timelines import Reading
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.metrics import Scored
-from harflow.inference.timeline import Lasting, Span, spans
+from harflow.inference.timeline import MinimumBoutFilter, Span, spans
 from harflow.splits.spec import ProtocolSpec
 
 KINDS = [*TRUE_KINDS, *PREDICTED_KINDS]
@@ -161,7 +161,7 @@ def test_the_scored_timeline_is_the_one_that_predict_writes(answers, step, short
     windows = pd.DataFrame({"stretch": 0, "row": rows, "causal": list(answers)})
     scored = timelines.joined(timelines.moments(windows, "causal", 4, step, shortest))
     each = (Span(row, row + 4, answer, 1) for row, answer in zip(rows, answers, strict=True))
-    written = spans(Lasting(shortest * step, step).run(each))
+    written = spans(MinimumBoutFilter(shortest * step, step).run(each))
     assert scored[["start", "end", "label"]].to_numpy().tolist() == [list(s[:3]) for s in written]
 
 

@@ -9,7 +9,7 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.neighbors import KNeighborsClassifier
 
 from harflow.core.errors import HarflowError
-from harflow.evaluation import tuning
+from harflow.evaluation import nested_cv
 from harflow.evaluation.folds import Folds, Side
 from harflow.features.spec import FeatureSpec
 from harflow.models.candidates import candidates
@@ -71,7 +71,7 @@ def test_no_test_recording_can_affect_the_choice(protocol):
             for s in stretches
         ]
         train = first_fold(altered, protocol).train
-        return tuning.choose(features, KNN, train, protocol, 0).search
+        return nested_cv.choose(features, KNN, train, protocol, 0).search
 
     assert search(lambda trial: trial in tested) == search()
     one_trained = min({(s.subject, s.trial) for s in stretches} - tested)
@@ -81,7 +81,7 @@ def test_no_test_recording_can_affect_the_choice(protocol):
 @pytest.mark.parametrize("protocol", [*PROTOCOLS, ProtocolSpec("shuffled_kfold")], ids=str)
 def test_the_inner_split_holds_out_what_the_outer_one_does(protocol):
     train = first_fold(noisy_stretches(), protocol).train
-    inner = list(tuning.split_again(train, protocol, 3))
+    inner = list(nested_cv.split_again(train, protocol, 3))
     held = np.concatenate([fold.test.index.windows.rows for fold in inner])
     assert sorted(held) == sorted(train.index.windows.rows)
     for fold in inner:
@@ -99,7 +99,7 @@ def test_the_scores_and_the_choice_are_those_of_scikit_learn():
         f1_score(y, cross_val_predict(KNeighborsClassifier(k), X, y, cv=split), average="macro")
         for k in NEIGHBOURS
     ]
-    choice = tuning.choose(RAW, KNN, train, protocol, 0)
+    choice = nested_cv.choose(RAW, KNN, train, protocol, 0)
     assert [row["inner_macro_f1"] for row in choice.search] == pytest.approx(expected)
     assert len(set(expected)) == 3
     assert choice.spec.settings == {"scale": False, "n_neighbors": NEIGHBOURS[np.argmax(expected)]}
@@ -108,9 +108,9 @@ def test_the_scores_and_the_choice_are_those_of_scikit_learn():
 def test_a_search_resumes(tmp_path, monkeypatch):
     protocol = ProtocolSpec("loso")
     train = first_fold(noisy_stretches(), protocol).train
-    first = tuning.choose(RAW, KNN, train, protocol, 0, tmp_path)
-    monkeypatch.setattr(tuning, "fit", None)
-    assert tuning.choose(RAW, KNN, train, protocol, 0, tmp_path)[:2] == first[:2]
+    first = nested_cv.choose(RAW, KNN, train, protocol, 0, tmp_path)
+    monkeypatch.setattr(nested_cv, "fit", None)
+    assert nested_cv.choose(RAW, KNN, train, protocol, 0, tmp_path)[:2] == first[:2]
 
 
 def test_a_candidate_that_fails_is_passed_over_unless_all_do():
@@ -119,7 +119,7 @@ def test_a_candidate_that_fails_is_passed_over_unless_all_do():
 
     def choose(*values):
         spec = ClassifierSpec(f"{__name__}.Fragile", {"tune": {"fails": list(values)}})
-        return tuning.choose(RAW, spec, train, protocol, 0)
+        return nested_cv.choose(RAW, spec, train, protocol, 0)
 
     failed, chosen = choose(True, False).search
     assert "diverged" in failed["error"] and (failed["chosen"], chosen["chosen"]) == (False, True)
@@ -130,7 +130,7 @@ def test_a_candidate_that_fails_is_passed_over_unless_all_do():
 def test_one_training_subject_is_too_few():
     protocol = ProtocolSpec("loso")
     with pytest.raises(HarflowError, match="holds out a subject of the training side"):
-        tuning.choose(RAW, KNN, first_fold(noisy_stretches(2), protocol).train, protocol, 0)
+        nested_cv.choose(RAW, KNN, first_fold(noisy_stretches(2), protocol).train, protocol, 0)
 
 
 def test_the_settings_of_stages_are_searched_together():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harflow.core.errors import HarflowError
-from harflow.inference.timeline import Lasting, Span, spans
+from harflow.inference.timeline import MinimumBoutFilter, Span, spans
 
 
 def windows(answers):
@@ -13,7 +13,9 @@ def windows(answers):
 
 
 def settled(answers, seconds):
-    return "".join(window.activity for window in Lasting(seconds, 1).run(windows(answers)))
+    return "".join(
+        window.activity for window in MinimumBoutFilter(seconds, 1).run(windows(answers))
+    )
 
 
 @pytest.mark.parametrize(
@@ -44,16 +46,16 @@ def test_no_window_is_lost_no_bout_is_short_and_no_long_bout_is_touched(answers,
 
 
 def test_a_stream_waits_only_while_a_rival_leads():
-    lasting = Lasting(2.5, 1)
+    lasting = MinimumBoutFilter(2.5, 1)
     assert [len(lasting.push([w])) for w in windows("aaaabaabbb")] == [0, 0, 3, 1, 0, 2, 1, 0, 0, 3]
 
 
 def test_overruled_windows_lower_the_confidence_of_their_bout():
-    (bout,) = spans(Lasting(2, 1).run(windows("aaba")))
+    (bout,) = spans(MinimumBoutFilter(2, 1).run(windows("aaba")))
     assert bout == (0, 5, "a", pytest.approx(0.6))
 
 
 @pytest.mark.parametrize("seconds", [-1, float("nan"), float("inf"), "2s", None])
 def test_what_is_no_duration_is_refused(seconds):
     with pytest.raises(HarflowError, match="shortest bout must be 0 or more seconds"):
-        Lasting(seconds, 1)
+        MinimumBoutFilter(seconds, 1)

@@ -3,19 +3,19 @@ import pytest
 from made_signals import learnable_index
 
 from harflow.core.errors import HarflowError
-from harflow.evaluation.thinning import kept_windows
+from harflow.evaluation.undersampling import kept_windows
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method
-from harflow.models.recommended.rarity import Rarity
+from harflow.models.recommended.class_weights import ClassWeights
 from harflow.models.recommended.tiny import Tiny
 from harflow.models.spec import ClassifierSpec
-from harflow.signals.variation import at_pace
+from harflow.signals.augmentation import time_scale
 
 INDEX = learnable_index()
 
 
 def rarity_of(*counts):
-    return Rarity.of(np.repeat(np.arange(len(counts)), counts))
+    return ClassWeights.of(np.repeat(np.arange(len(counts)), counts))
 
 
 @pytest.mark.parametrize(
@@ -44,9 +44,9 @@ def test_the_remedy_sets_in_gradually_and_ends_at_a_common_class_s_weight():
 def test_a_class_that_dwarfs_the_others_loses_its_lead_gradually(largest, odds):
     counts = np.array([200, largest, 300, 200])
     codes = np.repeat(np.arange(4), counts)
-    prior = Rarity.of(codes).log_prior(counts / counts.sum())
+    prior = ClassWeights.of(codes).log_prior(counts / counts.sum())
     np.testing.assert_allclose(np.exp(prior - prior[0]), [1, odds, 1.5, 1])
-    plain = Rarity.of(codes, balance=False).log_prior(counts / counts.sum())
+    plain = ClassWeights.of(codes, balance=False).log_prior(counts / counts.sum())
     np.testing.assert_allclose(np.exp(plain), counts / counts.sum())
 
 
@@ -73,7 +73,7 @@ def test_accurate_is_unchanged_where_no_class_is_rare():
 
 def test_a_ramp_at_another_pace():
     ramp = np.arange(5.0)[None, :, None].repeat(2, axis=0)
-    found = at_pace(ramp, np.array([0.5, 1.5]))[..., 0]
+    found = time_scale(ramp, np.array([0.5, 1.5]))[..., 0]
     np.testing.assert_allclose(found, [[1, 1.5, 2, 2.5, 3], [1, 0.5, 2, 3.5, 3]])
 
 

@@ -15,8 +15,8 @@ from harflow.models.recommended.mirroring import find_mirror, mirror_signs
 from harflow.models.recommended.teacher import Teacher
 from harflow.models.recommended.tiny import Tiny
 from harflow.models.spec import ClassifierSpec
+from harflow.signals.augmentation import augment
 from harflow.signals.channels import Layout, axes_of
-from harflow.signals.variation import varied
 from harflow.signals.windows import Windows
 
 IMU = Layout((*ACC, "gyro_x", "gyro_y", "gyro_z"), 50.0)
@@ -80,7 +80,7 @@ def test_accurate_takes_other_features_only_without_copies():
 def test_variation_turns_a_position_s_sensors_together_and_no_other_channel():
     layout, degrees = Layout((*IMU.channels, "pulse"), 50.0), np.repeat([0, 30], 500)
     window = np.tile(np.float32([0, 0, 1, 0, 0, 2, 60]), (1000, 8, 1))
-    found = varied(window, layout, np.random.default_rng(0), degrees, pace_sd=0.15)
+    found = augment(window, layout, np.random.default_rng(0), degrees, speed_sd=0.15)
     np.testing.assert_allclose(found[..., 3:6], 2 * found[..., :3], atol=1e-4)
     np.testing.assert_allclose(np.linalg.norm(found[..., :3], axis=-1), 1, atol=1e-4)
     np.testing.assert_allclose(found[..., 6], 60, atol=1e-3)

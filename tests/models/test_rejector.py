@@ -5,7 +5,7 @@ from made_signals import ACC, recordings_of, stretch
 from harflow.core.errors import HarflowError
 from harflow.export.litert import LiteModel
 from harflow.export.rejection import rejector_alone
-from harflow.models.deciding import Decider
+from harflow.models.postprocessing import Postprocessor
 from harflow.models.rejection.moments import Moments
 from harflow.models.rejection.rejector import Rejector
 from harflow.models.smoothing import Smoother
@@ -113,21 +113,24 @@ def test_widening_accepts_the_wearer_and_rejects_nothing_more():
 def test_a_dataset_s_own_unknown_is_not_learnt_as_known():
     index = people(6, hertz={**HERTZ, "unknown": 4})
     assert rejected(Rejector.fit(index, 0.05), index[index.labels == "unknown"].windows) == 1
-    decider = Decider(("unknown", "walk"), Smoother(np.eye(2), 1), rejects=True)
-    best, confidence = decider.decide(np.array([[0.2, 0.8, 0.9], [0.7, 0.3, 0], [0.2, 0.8, 0.5]]))
-    assert decider.activities == ("unknown", "walk")
+    postprocessor = Postprocessor(("unknown", "walk"), Smoother(np.eye(2), 1), rejects=True)
+    best, confidence = postprocessor.decide(
+        np.array([[0.2, 0.8, 0.9], [0.7, 0.3, 0], [0.2, 0.8, 0.5]])
+    )
+    assert postprocessor.activities == ("unknown", "walk")
     assert (best.tolist(), confidence.tolist()) == ([0, 0, 1], [0.9, 0.7, 0.8])
 
 
 def test_smoothing_overrules_one_odd_window_but_not_a_run():
     smoother = Smoother(np.array([[0.99, 0.01], [0.01, 0.99]]), 1.0)
-    decider = Decider(("sit", "walk"), smoother, rejects=True)
+    postprocessor = Postprocessor(("sit", "walk"), smoother, rejects=True)
     scores = [0.02] * 4 + [0.8] + [0.02] * 4 + [1] * 4
     outputs = np.array([[0.1, 0.9, score] for score in scores])
 
     def answers(smoothing):
         return "".join(
-            "sw?"[best] for best in decider.decide(decider.smoothed(outputs, smoothing))[0]
+            "sw?"[best]
+            for best in postprocessor.decide(postprocessor.smoothed(outputs, smoothing))[0]
         )
 
     assert answers("none") == "wwww?wwww????"

@@ -27,8 +27,8 @@ from harflow.models.adaptation.memory import Memory, design
 from harflow.models.method import Method
 from harflow.models.rejection.answer import UNKNOWN_ABOVE
 from harflow.models.rejection.rejector import Rejector
+from harflow.signals.augmentation import augment
 from harflow.signals.index import WindowIndex
-from harflow.signals.variation import varied
 from harflow.signals.windows import Windows
 
 CHECKED_WINDOWS = 500
@@ -155,7 +155,7 @@ def _and_turned(windows: Windows) -> Windows:
     """The wearer's windows, then turned ones, which reach classes that were not labelled."""
     x, layout = windows.array(), windows.layout
     many = np.resize(x, (max(len(x), CHECKED_WINDOWS // 2), *x.shape[1:]))
-    far = varied(many, layout, np.random.default_rng(0), FAR_DEGREES)
+    far = augment(many, layout, np.random.default_rng(0), FAR_DEGREES)
     return Windows.from_array(np.concatenate([x, far]), layout)
 
 

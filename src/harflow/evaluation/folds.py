@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from harflow.core.errors import HarflowError
-from harflow.evaluation.thinning import kept_windows
+from harflow.evaluation.undersampling import kept_windows
 from harflow.features.base import FeatureTable
 from harflow.models.method import Method
 from harflow.signals.index import WindowIndex

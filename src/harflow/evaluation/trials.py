@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation.folds import Fold, decide
-from harflow.models.deciding import Decider
 from harflow.models.method import Method
+from harflow.models.postprocessing import Postprocessor
 from harflow.models.smoothing import Smoother
 from harflow.signals.index import WindowIndex
 from harflow.signals.stretches import UNLABELLED
@@ -23,19 +23,21 @@ def smoothed_predictions(method: Method, fold: Fold) -> pd.DataFrame:
     """The labelled windows of the test side's trials."""
     whole = across_labels(fold.test.index, "trial")
     smoother = fit_smoother(fold.train.index, method.classes)
-    decider = Decider(tuple(method.classes), smoother, rejects=False)
-    beliefs = smoothed(decider, method.predict_proba(whole.windows), whole)
+    postprocessor = Postprocessor(tuple(method.classes), smoother, rejects=False)
+    beliefs = smoothed(postprocessor, method.predict_proba(whole.windows), whole)
     table = whole.table().assign(**{name: decide(method, each) for name, each in beliefs.items()})
     return table[table["label"] != UNLABELLED]
 
 
-def smoothed(decider: Decider, outputs: np.ndarray, whole: WindowIndex) -> dict[str, np.ndarray]:
+def smoothed(
+    postprocessor: Postprocessor, outputs: np.ndarray, whole: WindowIndex
+) -> dict[str, np.ndarray]:
     """The belief carries on across a trial's gaps, since a gap often marks a change of label."""
     found = {"unsmoothed": outputs}
     for smoothing in "causal", "offline":
         found[smoothing] = np.empty(outputs.shape)
         for rows in _rows_by_trial(whole):
-            found[smoothing][rows] = decider.smoothed(outputs[rows], smoothing)
+            found[smoothing][rows] = postprocessor.smoothed(outputs[rows], smoothing)
     return found
 
 

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from harflow.export.flatbuffer import Graph, Operator, first_output_only, parse
 from harflow.models.rejection.limits import FAINT, FAINTEST
+from harflow.models.rejection.mahalanobis import MahalanobisDetector
 from harflow.models.rejection.moments import UNMOVED, UNTURNED, WEIGHTLESS, Moments
-from harflow.models.rejection.region import Region
 from harflow.models.rejection.rejector import STEEPNESS, Rejector
 
 WINDOW = 0
@@ -98,7 +98,7 @@ class _Branch(Graph):
         lengths = self._dense(self._each(Operator.SQUARE, up), sensors, WEIGHTLESS)
         return self._each(Operator.DIV, self._reduce(Operator.MEAN, squares, 0, keep=True), lengths)
 
-    def _distance(self, region: Region, threshold: float, point: int) -> int:
+    def _distance(self, region: MahalanobisDetector, threshold: float, point: int) -> int:
         """To the nearest centre, in thresholds."""
         blocks = zip(self.moments.positions, region.whitening, strict=True)
         white = self._join([self._dense(self._gather(point, at), m.T) for at, m in blocks])

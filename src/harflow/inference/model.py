@@ -16,8 +16,8 @@ from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError, unknown
 from harflow.inference.answering import Trial, trial_of, window_table
 from harflow.inference.stream import Stream
-from harflow.inference.timeline import Lasting, Span, spans
-from harflow.models.deciding import Decider
+from harflow.inference.timeline import MinimumBoutFilter, Span, spans
+from harflow.models.postprocessing import Postprocessor
 from harflow.models.smoothing import Smoother
 from harflow.signals.channels import UNITS, Layout, kind_of
 from harflow.signals.windows import Windows
@@ -55,7 +55,7 @@ class Model:
         smoother = Smoother(
             np.array(manifest["smoothing"]["transitions"]), manifest["smoothing"]["evidence"]
         )
-        self._decider = Decider(self.labels, smoother, self.rejects)
+        self._decider = Postprocessor(self.labels, smoother, self.rejects)
         self.activities = self._decider.activities
         self._run = _exported(self, folder) if self.precision else _trained(self, folder, trust)
 
@@ -73,7 +73,7 @@ class Model:
         return self._outputs(windows)[:, -1]
 
     def _outputs(self, windows: ArrayLike) -> np.ndarray:
-        """As `Decider` takes them."""
+        """As `Postprocessor` takes them."""
         try:
             array = np.asarray(windows)
         except ValueError as error:
@@ -135,7 +135,7 @@ class Model:
         if smoothing == "offline":
             raise HarflowError("offline smoothing needs the whole recording. Use causal smoothing.")
         layout = self._given(rate, channels)
-        lasting = Lasting(shortest_bout, self.step / self.rate)
+        lasting = MinimumBoutFilter(shortest_bout, self.step / self.rate)
         return Stream(self, layout, smoothing == "causal", lasting)
 
     def timeline(self, windows: pd.DataFrame, *, shortest_bout: float = 0) -> pd.DataFrame:
@@ -143,7 +143,7 @@ class Model:
 
         What does not last `shortest_bout` seconds goes to the activity before it.
         """
-        lasting = Lasting(shortest_bout, self.step / self.rate)
+        lasting = MinimumBoutFilter(shortest_bout, self.step / self.rate)
         # Rows may have been filtered or joined, and no span may cover what is not there.
         reach = (max(self.window, self.step) + 0.5) / self.rate
         advance = np.diff(windows["start"].to_numpy())

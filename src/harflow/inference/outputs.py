@@ -15,7 +15,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.spreadsheets import as_text, csv_text, write_csv
 from harflow.inference.live import classify_lines
 from harflow.inference.model import Model
-from harflow.inference.timeline import Lasting, Span, minutes, spans
+from harflow.inference.timeline import MinimumBoutFilter, Span, minutes, spans
 from harflow.reading.options import Options
 
 DECIMALS = 4
@@ -65,7 +65,7 @@ def follow_stream(
 ) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     failures: list[HarflowError] = []
-    lasting = Lasting(shortest_bout, model.step / model.rate)
+    lasting = MinimumBoutFilter(shortest_bout, model.step / model.rate)
 
     def answers() -> Iterator[tuple[object, Span]]:
         try:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError
 from harflow.inference.intake import Intake
-from harflow.inference.timeline import Lasting, Span
+from harflow.inference.timeline import MinimumBoutFilter, Span
 from harflow.inference.watch import Event, Watch
-from harflow.models.deciding import Decider
+from harflow.models.postprocessing import Postprocessor
 from harflow.signals.channels import Layout
 from harflow.signals.resampling import StreamResampler
 from harflow.signals.windows import Windows, slide
@@ -32,7 +32,7 @@ class Recogniser(Protocol):
     rate: float
     window: int
     step: int
-    _decider: Decider
+    _decider: Postprocessor
 
     def _outputs(self, windows: ArrayLike) -> np.ndarray: ...
 
@@ -46,7 +46,9 @@ def window_span(model: Recogniser, origin: float, start: int, best: int, confide
 class Stream:
     """Made by `Model.stream`. Times count seconds from the first sample."""
 
-    def __init__(self, model: Recogniser, layout: Layout, smooth: bool, lasting: Lasting) -> None:
+    def __init__(
+        self, model: Recogniser, layout: Layout, smooth: bool, lasting: MinimumBoutFilter
+    ) -> None:
         self._model, self._layout, self._smooth, self._lasting = model, layout, smooth, lasting
         self._intake = Intake(model.manifest, layout, SOURCE)
         for warning in self._intake.warnings:

@@ -17,7 +17,7 @@ class Span(NamedTuple):
     confidence: float
 
 
-class Lasting:
+class MinimumBoutFilter:
     """Holds windows back until it is known whether their bout lasts `shortest` seconds."""
 
     def __init__(self, shortest: float, step_seconds: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation.folds import Fold
-from harflow.evaluation.unknown.foreign import Foreign
+from harflow.evaluation.unknown.out_of_distribution import OutOfDistribution
 from harflow.evaluation.unknown.record import (
     FILE,
     KNOWN,
@@ -67,7 +67,11 @@ class Counter:
     """`in_file` scores windows by a rejector's TFLite operators."""
 
     def __init__(
-        self, like: Windows, foreign: Iterable[Foreign], shares: list[float], in_file: InFile
+        self,
+        like: Windows,
+        foreign: Iterable[OutOfDistribution],
+        shares: list[float],
+        in_file: InFile,
     ) -> None:
         self._shares, self._in_file = shares, in_file
         self._probes = [_Probe.of(kind, "", made) for kind, made in simulated(like).items()]

@@ -11,10 +11,10 @@ from harflow.models.adaptation.last_layer import refitted
 from harflow.models.adaptation.memory import Memory, design, recognised_mirror
 from harflow.models.method import Method
 from harflow.models.tabular import Tabular
-from harflow.signals.variation import varied
+from harflow.signals.augmentation import augment
 from harflow.signals.windows import Windows
 
-COPIES, DEGREES, PACE_SD = 3, 15, 0.15  # another day, the sensor sits a little differently
+COPIES, DEGREES, SPEED_SD = 3, 15, 0.15  # another day, the sensor sits a little differently
 MOST_PER_CLASS = 200
 # A class weighs the geometric mean of this and its windows: so a single correction has an effect,
 # and an hour of one activity does not outweigh all else.
@@ -48,7 +48,7 @@ class Adapter:
         windows, codes = windows[kept], codes[kept]
         memory = self.memory or Memory(recognised_mirror(method, windows))
         x, layout = windows.array(), windows.layout
-        copies = varied(np.tile(x, (COPIES, 1, 1)), layout, rng, DEGREES, memory.mirror, PACE_SD)
+        copies = augment(np.tile(x, (COPIES, 1, 1)), layout, rng, DEGREES, memory.mirror, SPEED_SD)
         shown = Windows.from_array(np.concatenate([x, copies]), layout)
         weights = np.sqrt(USUAL_WINDOWS / np.bincount(codes)[codes]) / (1 + COPIES)
         codes, weights = np.tile(codes, 1 + COPIES), np.tile(weights, 1 + COPIES)

@@ -9,7 +9,7 @@ from sklearn.utils.extmath import randomized_svd
 from harflow.models.adaptation.adaptable import obstacle
 from harflow.models.method import Method
 from harflow.models.recommended.mirroring import mirror_signs
-from harflow.signals.variation import varied
+from harflow.signals.augmentation import augment
 from harflow.signals.windows import Windows
 
 SAMPLED_WINDOWS, MIRRORED_WINDOWS = 2000, 400
@@ -38,7 +38,7 @@ class Memory:
         if (head := method.classifier.head()) is None:
             return cls(mirror)
         x = sample.array()
-        x[::2] = varied(x[::2], sample.layout, rng, DEGREES, mirror)
+        x[::2] = augment(x[::2], sample.layout, rng, DEGREES, mirror)
         rows = design(method, Windows.from_array(x, sample.layout))
         return cls(mirror, *sketched(rows, head))
 

@@ -60,7 +60,7 @@ class Network(Classifier):
         """The `count` examples of one epoch. The last batch is filled from the first."""
         return np.resize(rng.permutation(len(codes)), count)
 
-    def lesson(
+    def training_batch(
         self, X: Examples, codes: np.ndarray, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For a part of an epoch: as many rows of `arrays`, and the probabilities to learn."""

@@ -37,7 +37,7 @@ class Trainable(Protocol):
     ) -> np.ndarray: ...
     def optimizer(self, total_steps: int) -> Any: ...
     def arrays(self, X: Examples) -> tuple[np.ndarray, np.ndarray]: ...
-    def lesson(
+    def training_batch(
         self, X: Examples, codes: np.ndarray, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
     def forward(self, window: tf.Tensor, features: tf.Tensor, training: bool) -> tf.Tensor: ...
@@ -91,7 +91,7 @@ class Trainer:
         totals = np.zeros(2)
         for first in range(0, len(order), chunk):
             picked = order[first : first + chunk]
-            arrays = network.lesson(self.X[picked], self.codes[picked], rng)
+            arrays = network.training_batch(self.X[picked], self.codes[picked], rng)
             batches = [a.reshape(len(picked) // size, size, *a.shape[1:]) for a in arrays]
             totals += self._run_steps(*batches).numpy()
         loss, accuracy = (totals / self.steps).tolist()

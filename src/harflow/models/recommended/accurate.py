@@ -12,18 +12,18 @@ from harflow.core.errors import HarflowError
 from harflow.features.base import extract
 from harflow.features.gravity_frame import gravity_frame
 from harflow.models.base import Classifier, Examples, State, check_switches
+from harflow.models.recommended.class_weights import ClassWeights
 from harflow.models.recommended.discriminant import Rows, class_means, discriminant
 from harflow.models.recommended.mirroring import find_mirror
-from harflow.models.recommended.rarity import Rarity
 from harflow.models.recommended.scaling import LARGEST_Z, mean_and_scale, z_scores
-from harflow.signals.variation import varied
+from harflow.signals.augmentation import augment
 from harflow.signals.windows import Windows
 
 BATCH = 512
 SHARPNESS = 10  # stored weights give a tenth of the log odds
 USUAL_MARGIN = 8.0  # in log odds, between a training window's two likeliest classes
 # Of the logarithm. A rare class's few windows show few of the speeds at which people move.
-PACE_SD, RARE_PACE_SD = 0.15, 0.3
+SPEED_SD, RARE_SPEED_SD = 0.15, 0.3
 MOST_COPIES = 5000
 COPIES_SHARE, HEAVIEST_COPY = 3.0, 4.0  # the weight of all copies and of one, against real windows
 SAMPLED_WINDOWS = 5000  # for spreads and covariances; the classes' means take every window
@@ -58,16 +58,16 @@ class Accurate(Classifier):
 
     def fit(self, X: Examples, y: np.ndarray, checkpoints: Path | None = None) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)
-        rng, rarity = np.random.default_rng(self.seed), Rarity.of(codes, self.balance)
-        weights = rarity.weight[codes]
+        rng, classes = np.random.default_rng(self.seed), ClassWeights.of(codes, self.balance)
+        weights = classes.weight[codes]
         sampled, sample_weights = np.arange(len(X)), weights
         if len(X) > SAMPLED_WINDOWS:
-            sampled = rarity.draw(SAMPLED_WINDOWS, rng)
+            sampled = classes.draw(SAMPLED_WINDOWS, rng)
             sample_weights = np.full(SAMPLED_WINDOWS, weights.sum() / SAMPLED_WINDOWS)
         self.mean_, self.scale_ = mean_and_scale(X[:: 1 + len(X) // SAMPLED_WINDOWS].vectors())
         sample = self.embed(X[sampled])
         self.mirror_ = find_mirror(X, codes, self.seed) if self.mirror and self.copies else None
-        copies = self._copies(X, rarity, rng)
+        copies = self._augmented(X, classes, rng)
 
         real = (Rows(self.embed(X[part]), codes[part], weights[part]) for part in _batches(len(X)))
         means, shares = class_means(chain(real, [copies]), len(self.classes_))
@@ -79,7 +79,7 @@ class Accurate(Classifier):
         # Taken as they are, its odds would be far too sure of themselves on a new person.
         margin = np.median(np.ptp(np.sort(sample @ head[:-1] + head[-1])[:, -2:], axis=1))
         head *= USUAL_MARGIN / max(margin, USUAL_MARGIN)
-        head[-1] += rarity.log_prior(shares)
+        head[-1] += classes.log_prior(shares)
         self.set_head(head)
         return self
 
@@ -113,14 +113,14 @@ class Accurate(Classifier):
         self.mean_, self.scale_, self.weights_ = state["mean"], state["scale"], state["weights"]
         return self
 
-    def _copies(self, X: Examples, rarity: Rarity, rng: np.random.Generator) -> Rows:
-        copied = rarity.draw(min(self.copies * len(X), MOST_COPIES), rng)
-        codes, layout = rarity.codes[copied], X.windows.layout
-        pace_sd = np.maximum(PACE_SD, RARE_PACE_SD * rarity.degree[codes])
+    def _augmented(self, X: Examples, classes: ClassWeights, rng: np.random.Generator) -> Rows:
+        copied = classes.draw(min(self.copies * len(X), MOST_COPIES), rng)
+        codes, layout = classes.codes[copied], X.windows.layout
+        speed_sd = np.maximum(SPEED_SD, RARE_SPEED_SD * classes.degree[codes])
         vectors = np.empty((len(copied), len(self.mean_)), np.float32)
         for part in _batches(len(copied)):
             x = X.windows[copied[part]].array()
-            x = varied(x, layout, rng, self.rotation, self.mirror_, pace_sd[part])
+            x = augment(x, layout, rng, self.rotation, self.mirror_, speed_sd[part])
             features = extract(gravity_frame, Windows.from_array(x, layout)).values
             vectors[part] = z_scores(features, self.mean_, self.scale_)
         weight = min(COPIES_SHARE * len(X) / max(len(copied), 1), HEAVIEST_COPY)

@@ -7,7 +7,7 @@ from harflow.features.base import extract
 from harflow.features.gravity_frame import gravity_frame
 from harflow.models.base import Examples
 from harflow.models.recommended.accurate import Accurate
-from harflow.models.recommended.rarity import Rarity
+from harflow.models.recommended.class_weights import ClassWeights
 from harflow.signals.windows import Windows
 
 MOST_WINDOWS = 10_000  # that it learns from, so that memory does not grow with the data
@@ -17,8 +17,8 @@ LABELS_SHARE = 0.2  # of an answer, so that the teacher's own errors are not sim
 
 class Teacher:
     def __init__(self, model: Accurate, X: Examples, codes: np.ndarray) -> None:
-        rarity, rng = Rarity.of(codes, model.balance), np.random.default_rng(model.seed)
-        rows = np.unique(rarity.draw(MOST_WINDOWS, rng))
+        classes, rng = ClassWeights.of(codes, model.balance), np.random.default_rng(model.seed)
+        rows = np.unique(classes.draw(MOST_WINDOWS, rng))
         units = None if X.units is None else X.units[rows]
         self.model = model.fit(_described(X.windows[rows], units), codes[rows])
 

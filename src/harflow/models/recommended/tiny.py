@@ -11,10 +11,10 @@ from harflow.core.errors import HarflowError
 from harflow.models.base import Examples, State, check_switches
 from harflow.models.networks.network import Network, Tensor
 from harflow.models.recommended.accurate import Accurate
-from harflow.models.recommended.rarity import Rarity
+from harflow.models.recommended.class_weights import ClassWeights
 from harflow.models.recommended.teacher import TEMPERATURE, Teacher
+from harflow.signals.augmentation import augment, mixup
 from harflow.signals.channels import Layout, kind_of, position_of, sensor_at
-from harflow.signals.variation import blending, varied
 from harflow.signals.windows import Windows
 
 SHORTEST_WINDOW = 8
@@ -23,7 +23,7 @@ WIDTHS = (24, 40, 48, 56)
 STRIDES = (2, 2, 2)
 TYPICAL_MOTION = {"acc": 3.0, "lin": 3.0, "grav": 5.0, "gyro": 1.0}
 SCALED_SAMPLES = 100_000
-BLENDED_SHARE = 0.5
+MIXUP_SHARE = 0.5
 PASSES = 4  # over each varied window, since the teacher takes longer than a training step
 
 
@@ -58,9 +58,9 @@ class Tiny(Network):
         self.offset_ = np.where(typical, 0, samples.mean(axis=0)).astype(np.float32)
         self.scale_ = np.where(typical, typical, spread).astype(np.float32)
         codes = np.unique(y, return_inverse=True)[1]
-        taught = X.hold_out(self.validation, self.seed)[0] if self.validation else slice(None)
+        fitted = X.hold_out(self.validation, self.seed)[0] if self.validation else slice(None)
         model = Accurate(mirror=self.mirror, balance=self.balance, seed=self.seed)
-        self._teacher = Teacher(model, X[taught], codes[taught])
+        self._teacher = Teacher(model, X[fitted], codes[fitted])
         super().fit(X, y, checkpoints)
         del self._teacher
         last = self.model_.get_layer("softmax")
@@ -94,17 +94,17 @@ class Tiny(Network):
         rows = tf.concat([_compressed(tf.concat([motion, along], axis=1)), direction], axis=1)
         return tf.transpose(rows, (0, 2, 1))
 
-    def lesson(
+    def training_batch(
         self, X: Examples, codes: np.ndarray, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         count = math.ceil(len(X) / PASSES)
-        x, _, labels = super().lesson(X[:count], codes[:count], rng)
-        other, amount = blending(count, BLENDED_SHARE, rng)
+        x, _, labels = super().training_batch(X[:count], codes[:count], rng)
+        other, amount = mixup(count, MIXUP_SHARE, rng)
         x += (x[other] - x) * amount[:, None, None]
         labels += (labels[other] - labels) * amount[:, None]
         degrees = self.rotation * np.sqrt(rng.chisquare(3, count) / 3)
         mirror = self._teacher.model.mirror_
-        x = varied(x, self.layout_, rng, degrees, mirror, self.stretch, self.stretch)
+        x = augment(x, self.layout_, rng, degrees, mirror, self.stretch, self.stretch)
         targets = self._teacher.targets(Windows.from_array(x, self.layout_), labels)
         order = np.concatenate([rng.permutation(count) for _ in range(PASSES)])[: len(X)]
         return x[order], X.features, targets[order]
@@ -133,7 +133,7 @@ class Tiny(Network):
         return epochs, max(steps, math.ceil(self.min_steps / epochs))
 
     def epoch_order(self, codes: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-        return Rarity.of(codes, self.balance).draw(count, rng)
+        return ClassWeights.of(codes, self.balance).draw(count, rng)
 
     def optimizer(self, total_steps: int) -> Any:
         import keras

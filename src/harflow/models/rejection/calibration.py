@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from harflow.core.errors import HarflowError
-from harflow.models.rejection.region import Region
+from harflow.models.rejection.mahalanobis import MahalanobisDetector
 
 MOST_FOLDS = 10
 PARTS = 5
@@ -23,7 +23,11 @@ class Calibration:
 
     @classmethod
     def fit(
-        cls, region: Region, values: np.ndarray, labels: np.ndarray, subjects: np.ndarray
+        cls,
+        region: MahalanobisDetector,
+        values: np.ndarray,
+        labels: np.ndarray,
+        subjects: np.ndarray,
     ) -> Self:
         for units, count in (subjects, len(np.unique(subjects))), (_parts(labels), 0):
             folds = np.unique(units, return_inverse=True)[1] % MOST_FOLDS
@@ -34,7 +38,9 @@ class Calibration:
             ]
             if 2 * sum(tested.sum() for _, tested in sides) >= len(labels):
                 distances = [
-                    Region.fit(region.moments, values[rest], labels[rest]).distances(values[tested])
+                    MahalanobisDetector.fit(region.moments, values[rest], labels[rest]).distances(
+                        values[tested]
+                    )
                     for rest, tested in sides
                 ]
                 return cls(count, np.concatenate(distances), region.distances(values))

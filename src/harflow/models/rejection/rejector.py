@@ -10,8 +10,8 @@ from harflow.core.errors import HarflowError
 from harflow.models.rejection.answer import UNKNOWN
 from harflow.models.rejection.calibration import Calibration
 from harflow.models.rejection.limits import Limits
+from harflow.models.rejection.mahalanobis import MahalanobisDetector
 from harflow.models.rejection.moments import Moments
-from harflow.models.rejection.region import Region
 from harflow.signals.channels import Layout
 from harflow.signals.index import WindowIndex
 from harflow.signals.windows import Windows
@@ -27,7 +27,7 @@ class Rejector:
     share: float  # of known windows that it may reject
     subjects: int  # held out in turn to set the threshold; 0 if there were too few for that
     threshold: float
-    region: Region
+    region: MahalanobisDetector
     limits: Limits
 
     @classmethod
@@ -42,7 +42,7 @@ class Rejector:
         moments, rows = moments_for(train.windows), _learnt_from(train.labels)
         values = moments.of(train.windows[rows]) if values is None else values[rows]
         labels = np.unique(train.labels[rows], return_inverse=True)[1]
-        region = Region.fit(moments, values, labels)
+        region = MahalanobisDetector.fit(moments, values, labels)
         found = Calibration.fit(region, values, labels, train.units("subject")[rows])
         limits = Limits.fit(values, region.usual, labels)
         return [cls(s, found.subjects, found.threshold(s), region, limits) for s in shares]
@@ -84,7 +84,7 @@ class Rejector:
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> Self:
         moments = Moments(Layout(tuple(state["channels"]), state["rate"]), state["length"])
-        region = Region(moments, state["usual"], state["whitening"], state["centres"])
+        region = MahalanobisDetector(moments, state["usual"], state["whitening"], state["centres"])
         limits = Limits(**state["limits"])
         return cls(state["share"], state["subjects"], state["threshold"], region, limits)
 

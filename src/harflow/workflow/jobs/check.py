@@ -12,9 +12,9 @@ from harflow.core import cache
 from harflow.core.errors import HarflowError, unknown
 from harflow.core.files import write_json
 from harflow.core.registry import load
-from harflow.evaluation.adaptation.sittings import check_sittings
+from harflow.evaluation.adaptation.support_query import check_sittings
 from harflow.evaluation.folds import Folds, Side
-from harflow.evaluation.tuning import split_again
+from harflow.evaluation.nested_cv import split_again
 from harflow.features.base import FeatureTable, extract
 from harflow.features.own import extract_checked
 from harflow.features.registry import PROVIDED

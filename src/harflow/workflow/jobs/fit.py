@@ -14,7 +14,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.files import remove, write_json
 from harflow.core.registry import load
 from harflow.evaluation.folds import Fold, evaluate
-from harflow.evaluation.tuning import choose
+from harflow.evaluation.nested_cv import choose
 from harflow.models.method import Method
 from harflow.study.cells import Cell
 from harflow.workflow.jobs.running import explain

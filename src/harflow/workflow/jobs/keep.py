@@ -10,9 +10,9 @@ from harflow.core import cache
 from harflow.core.files import read_json, remove
 from harflow.core.ordering import natural_sort
 from harflow.evaluation.folds import Side, fit
+from harflow.evaluation.nested_cv import choose
 from harflow.evaluation.scores import headline
 from harflow.evaluation.trials import fit_smoother
-from harflow.evaluation.tuning import choose
 from harflow.models.method import Method
 from harflow.models.rejection.rejector import Rejector
 from harflow.study.cells import Cell

@@ -11,7 +11,7 @@ from harflow.core import cache
 from harflow.core.errors import HarflowError
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.unknown.counting import Counter
-from harflow.evaluation.unknown.foreign import Foreign, foreign_windows
+from harflow.evaluation.unknown.out_of_distribution import OutOfDistribution, foreign_windows
 from harflow.export.litert import LiteModel
 from harflow.export.rejection import rejector_alone
 from harflow.models.rejection.rejector import Rejector
@@ -35,7 +35,7 @@ def count_rejections(task: UnknownTask, entry: Path) -> None:
         pd.concat(rejected).to_parquet(folder / "rejected.parquet", index=False)
 
 
-def _foreign(task: UnknownTask, index: WindowIndex) -> Iterator[Foreign]:
+def _foreign(task: UnknownTask, index: WindowIndex) -> Iterator[OutOfDistribution]:
     layout, known = index.windows.layout, set(index.labels)
     for name, entry in task.others.items():
         found = list(

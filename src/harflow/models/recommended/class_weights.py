@@ -16,7 +16,7 @@ DOMINANT_FROM, FULLY_DOMINANT = 2.0, 3.0
 
 
 @dataclass(frozen=True)
-class Rarity:
+class ClassWeights:
     codes: np.ndarray  # each window's class; the arrays below have a value per class
     degree: np.ndarray  # from 0 to 1 gradually, so that one window more never changes a fit much
     weight: np.ndarray  # 1 at degree 0; at degree 1, the class weighs as much as a common one

@@ -16,7 +16,7 @@ CLUSTERING_ROUNDS = 4
 
 
 @dataclass(frozen=True)
-class Region:
+class MahalanobisDetector:
     """Up to two centres per class, such as a left and a right wrist's, with one covariance.
 
     Positions are taken as independent: a few subjects cannot show how they vary together.

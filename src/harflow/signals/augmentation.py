@@ -8,13 +8,13 @@ from harflow.signals.rotation import rotated
 STRENGTH_SD = 0.15  # of the logarithm
 
 
-def varied(
+def augment(
     x: np.ndarray,
     layout: Layout,
     rng: np.random.Generator,
     degrees: np.ndarray | float,
     mirror: np.ndarray | None = None,
-    pace_sd: np.ndarray | float = 0.0,
+    speed_sd: np.ndarray | float = 0.0,
     strength_sd: float = STRENGTH_SD,
 ) -> np.ndarray:
     """Turned, stronger or weaker, faster or slower, and with `mirror`'s signs half of the time.
@@ -23,23 +23,23 @@ def varied(
     """
     if mirror is not None:
         x = np.where(rng.random((len(x), 1, 1)) < 0.5, x * mirror, x)
-    if np.any(pace_sd):
-        x = at_pace(x, np.exp(pace_sd * rng.standard_normal(len(x))))
+    if np.any(speed_sd):
+        x = time_scale(x, np.exp(speed_sd * rng.standard_normal(len(x))))
     mean = x.mean(axis=1, keepdims=True)
     strength = np.exp(strength_sd * rng.standard_normal((len(x), 1, 1), np.float32))
     return rotated(degrees, mean + (x - mean) * strength, layout, rng)
 
 
-def blending(count: int, share: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def mixup(count: int, share: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """For each window another, and how much of that to mix in: up to half, in `share` of them."""
     amounts = rng.random(count, np.float32) / 2
     return rng.permutation(count), amounts * (rng.random(count) < share)
 
 
-def at_pace(x: np.ndarray, pace: np.ndarray) -> np.ndarray:
+def time_scale(x: np.ndarray, speed: np.ndarray) -> np.ndarray:
     """Each window played so many times as fast about its middle, and reflected at its ends."""
     last = x.shape[1] - 1
-    time = np.abs(last / 2 + pace[:, None] * (np.arange(last + 1) - last / 2))
+    time = np.abs(last / 2 + speed[:, None] * (np.arange(last + 1) - last / 2))
     time = np.maximum(last - np.abs(last - time), 0)
     before = np.minimum(time.astype(int), last - 1)
     share, window = (time - before).astype(np.float32)[..., None], np.arange(len(x))[:, None]

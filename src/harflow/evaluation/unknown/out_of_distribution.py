@@ -16,7 +16,7 @@ LOWEST_RATE_SHARE = 0.5  # as `harflow predict` requires
 MOST_WINDOWS = 4000
 
 
-class Foreign(NamedTuple):
+class OutOfDistribution(NamedTuple):
     name: str
     windows: Windows
     labels: np.ndarray
@@ -24,7 +24,7 @@ class Foreign(NamedTuple):
 
 def foreign_windows(
     name: str, other: Recordings, like: Windows, step: int, known: Collection[str]
-) -> Iterator[Foreign]:
+) -> Iterator[OutOfDistribution]:
     """Once for each position of `other` that has the channels of `like`; never if it is too slow.
 
     Activities named as one of the `known` are left out, whatever their case.
@@ -47,7 +47,7 @@ def foreign_windows(
         chosen = np.linspace(0, len(segment) - 1, min(len(segment), MOST_WINDOWS)).astype(int)
         rows = (np.cumsum(lengths) - lengths)[segment] + offset
         windows = Windows(np.concatenate(parts), rows[chosen], like.length, like.layout)
-        yield Foreign(
+        yield OutOfDistribution(
             f"{name}, {position}" if position else name,
             Windows.from_array(windows.array(), like.layout),
             segments["label"].to_numpy(dtype=str)[segment[chosen]],

@@ -15,7 +15,7 @@ TURNS = 2
 
 
 @dataclass(frozen=True)
-class Sitting:
+class SupportQuerySplit:
     """One person gives one trial of each class, and is tested on their other trials alone."""
 
     turn: int
@@ -34,7 +34,7 @@ class Sitting:
         return np.concatenate(rows), covered
 
 
-def sittings(index: WindowIndex) -> Iterator[Sitting]:
+def sittings(index: WindowIndex) -> Iterator[SupportQuerySplit]:
     """Each person gives their first trial of each class in one turn, and their second in another.
 
     A class that they did in one trial only is not given, so that it is left to be tested.
@@ -45,7 +45,9 @@ def sittings(index: WindowIndex) -> Iterator[Sitting]:
             chosen = {str(label): some[turn] for label, some in trials.items() if len(some) > 1}
             tested = own.index[~own["trial"].isin(chosen.values())].to_numpy()
             if chosen and len(tested):
-                yield Sitting(turn, {k: _rows(own, k, t) for k, t in chosen.items()}, tested)
+                yield SupportQuerySplit(
+                    turn, {k: _rows(own, k, t) for k, t in chosen.items()}, tested
+                )
 
 
 def check_sittings(index: WindowIndex, amounts: Sequence[str]) -> None:

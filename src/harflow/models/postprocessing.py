@@ -10,7 +10,7 @@ from harflow.models.smoothing import Smoother
 
 
 @dataclass(frozen=True)
-class Decider:
+class Postprocessor:
     """A window's outputs are the labels' probabilities and then, if it `rejects`, its score.
 
     The score is smoothed apart from the labels, so a window that is not rejected gets the very
