@@ -11,7 +11,7 @@ from harflow.core.registry import load
 from harflow.datasets.prepare import Selection, prepare
 from harflow.datasets.registry import READERS
 from harflow.signals.recordings import Recordings
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 from harflow.study.loading import load_study
 
 
@@ -58,5 +58,5 @@ def archive_of(dataset: str) -> Path:
 
 def read_dataset(name: str) -> Recordings:
     spec = (load_study("tour").datasets | load_study("arena").datasets)[name]
-    stretches = load(READERS[spec.reader].target)(archive_of(name), spec.options, Ledger())
-    return prepare(stretches, Selection(**spec.selection), Ledger())
+    stretches = load(READERS[spec.reader].target)(archive_of(name), spec.options, ReadReport())
+    return prepare(stretches, Selection(**spec.selection), ReadReport())

@@ -19,12 +19,12 @@ from harflow.models.method import Method
 from harflow.models.spec import ClassifierSpec
 from harflow.signals.index import WindowIndex
 from harflow.signals.recordings import Recordings
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 from harflow.splits.spec import ProtocolSpec
 
 
 def read(folder: Path) -> Recordings:
-    return prepare(wisdm.read(folder, {}, Ledger()), Selection(), Ledger())
+    return prepare(wisdm.read(folder, {}, ReadReport()), Selection(), ReadReport())
 
 
 def read_and_fit(folder: Path) -> None:

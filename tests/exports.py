@@ -5,7 +5,7 @@ import numpy as np
 from harflow.reading.inspection import summarise
 from harflow.reading.options import Options
 from harflow.reading.recordings import read_recordings
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 G = 9.80665
 GRAVITY = np.array([0, 0.6, 0.8]) * G
@@ -54,9 +54,9 @@ def write(folder, files):
 
 def read(path, **options):
     """The only recording there, and what `harflow inspect` says of it."""
-    ledger = Ledger()
-    [recording] = read_recordings(path, Options(**options), ledger)
-    return recording, summarise([recording], ledger)
+    report = ReadReport()
+    [recording] = read_recordings(path, Options(**options), report)
+    return recording, summarise([recording], report)
 
 
 def assert_follows(recording, truth, channels, offset=0.0, tolerance=1e-3, edge=0):

@@ -11,7 +11,7 @@ from harflow.datasets.prepare import describe
 from harflow.evaluation.results import CELL_ID, CellResult, DatasetResult, StudyResults
 from harflow.signals.channels import Layout
 from harflow.signals.recordings import Recordings
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 LABELS = ["downstairs", "jogging", "sitting", "standing", "upstairs", "walking"]
 ODD_NAMES = ["<b>", "=1+1", "a/b", "NA", "007", "Gehen über", r"$\frac$", "_x|y", "歩く"]
@@ -112,11 +112,11 @@ def made_dataset(subjects=10, labels=LABELS, channels=CHANNELS):
     time = np.arange(300 * len(rows))[:, None]
     signals = np.sin(time * (1 + time // 300 % len(labels)) / 20 + np.arange(len(channels)))
     recordings = Recordings(signals.astype(np.float32), Layout(channels, 50.0), segments)
-    ledger = Ledger(citation="Made for tests.", terms="Free to use.", notes=["A note."])
-    ledger.dropped["unreadable value"] = 1234
-    ledger.repaired["time stamp out of order"] = 7
+    report = ReadReport(citation="Made for tests.", terms="Free to use.", notes=["A note."])
+    report.dropped["unreadable value"] = 1234
+    report.repaired["time stamp out of order"] = 7
     files = {"walk.csv": "ab" * 32}
-    return DatasetResult(describe(recordings, ledger), files, {"reader": "table"}, recordings)
+    return DatasetResult(describe(recordings, report), files, {"reader": "table"}, recordings)
 
 
 def study_of(cells, dataset=None, **fields):

@@ -5,7 +5,7 @@ import numpy as np
 from harflow.datasets.prepare import Selection, prepare
 from harflow.signals.channels import Layout
 from harflow.signals.index import WindowIndex
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 ACC = ("acc_x", "acc_y", "acc_z")
 LAYOUT = Layout(ACC, 20.0)
@@ -17,7 +17,7 @@ def stretch(subject="1", trial="a", labels="walk", signals=None, rate=20.0, chan
 
 
 def recordings_of(stretches, **selection):
-    return prepare(stretches, Selection(**selection), Ledger())
+    return prepare(stretches, Selection(**selection), ReadReport())
 
 
 def learnable_stretches(subjects=5, samples=120):

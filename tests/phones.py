@@ -14,7 +14,7 @@ from harflow.app import runtime
 from harflow.app.page import write_page
 from harflow.app.server import make_server
 from harflow.datasets.public import watch
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 WATCH = Path(__file__).parent / "app/bundle"
 PHONE = {"viewport": {"width": 390, "height": 760}, "has_touch": True, "is_mobile": True}
@@ -182,7 +182,7 @@ def watch_recording(subject, trial="right"):
         pd.DataFrame(stretch.signals, columns=stretch.channels, dtype=float).assign(
             label=stretch.labels
         )
-        for stretch in watch.read(folder, {}, Ledger())
+        for stretch in watch.read(folder, {}, ReadReport())
         if (stretch.subject, stretch.trial) == (subject, trial)
     ]
     table = pd.concat(parts, ignore_index=True)

@@ -18,7 +18,7 @@ from harflow.datasets.download import fetch
 from harflow.datasets.prepare import Selection, prepare
 from harflow.datasets.public import opportunity, uci_har
 from harflow.datasets.published import Files
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 CONFIG = Path(__file__).parents[2] / "config/datasets"
 G = 9.80665
@@ -41,16 +41,16 @@ def config(name):
 
 
 def read(name, raw, **options):
-    ledger = Ledger()
-    return list(import_module(f"harflow.datasets.public.{name}").read(raw, options, ledger)), ledger
+    report = ReadReport()
+    return list(import_module(f"harflow.datasets.public.{name}").read(raw, options, report)), report
 
 
 def as_configured(name, raw, **changes):
     settings = config(name) | changes
-    stretches, ledger = read(name, raw, **settings.get("options", {}))
+    stretches, report = read(name, raw, **settings.get("options", {}))
     labels = {label: label for label in settings.get("labels", ())} or None
-    recordings = prepare(stretches, Selection(None, settings.get("channels"), labels), ledger)
-    return recordings, recordings.segments.query("label != ''"), ledger
+    recordings = prepare(stretches, Selection(None, settings.get("channels"), labels), report)
+    return recordings, recordings.segments.query("label != ''"), report
 
 
 def edit(path, line, change):
@@ -93,12 +93,12 @@ def test_a_folder_and_a_nested_archive_read_alike(tmp_path, name, archive, chann
     folder = SMALL[name](tmp_path / "folder")
     made.pack(folder, tmp_path / "inner" / archive)
     nested = made.pack(tmp_path / "inner", tmp_path / "outer.zip")
-    recordings, labelled, ledger = as_configured(name, folder)
+    recordings, labelled, report = as_configured(name, folder)
     assert set(labelled["label"]) == labels
     assert set(labelled["subject"]) == {"1", "2"}
     assert len(recordings.layout.channels) == channels
-    assert ledger.citation and ledger.terms
-    assert "subjects 2 (published" in ledger.warnings[0] or name == "actitracker"
+    assert report.citation and report.terms
+    assert "subjects 2 (published" in report.warnings[0] or name == "actitracker"
     for columns in recordings.layout.of_kind("acc").values():
         assert 9 < np.median(np.linalg.norm(recordings.signals[:, columns], axis=1)) < 11.5
     for raw in (nested, tmp_path):  # the second holds every file three times
@@ -200,7 +200,7 @@ def test_opportunity_fills_forwards_and_splits_where_the_clock_jumps(tmp_path):
     rows = [row(0, "NaN", 0), row(33, 500, 1), row(67, "NaN", 2), row(500, 2000, 5)]
     (tmp_path / "S3-ADL2.dat").write_text("".join(rows))
     shutil.copy(tmp_path / "S3-ADL2.dat", tmp_path / "S3-Drill.dat")
-    (first, second), ledger = read("opportunity", tmp_path, drill=False)
+    (first, second), report = read("opportunity", tmp_path, drill=False)
     assert (first.subject, first.trial) == ("3", "ADL2")
     assert [*first.labels, *second.labels] == ["", "standing", "walking", "lying"]
     np.testing.assert_allclose(first.signals[:, 0], [G / 2] * 3, 1e-6)
@@ -208,9 +208,9 @@ def test_opportunity_fills_forwards_and_splits_where_the_clock_jumps(tmp_path):
     assert values["back_imu.acc_x"] == pytest.approx(9.8)
     assert values["back_imu.gyro_x"] == pytest.approx(1)
     assert values["r_shoe.compass"] == 1000
-    assert +ledger.repaired == {"missing value filled in (rkn_upper)": 4}
-    assert +ledger.dropped == {"drill run (`drill: false`)": 4}
-    assert "rkn_upper have no value at all" in ledger.warnings[0]
+    assert +report.repaired == {"missing value filled in (rkn_upper)": 4}
+    assert +report.dropped == {"drill run (`drill: false`)": 4}
+    assert "rkn_upper have no value at all" in report.warnings[0]
 
 
 def test_opportunitys_documented_lists_are_the_columns_of_cho_and_yoon(tmp_path):
@@ -232,14 +232,14 @@ def test_shoaib_bridges_a_brief_fault_and_cuts_out_a_long_one(tmp_path):
     table = np.genfromtxt(path, delimiter=",", skip_header=2)
     for line in range(23, 29):
         edit(path, line, with_field(21, "9999"))
-    stretches, ledger = read("shoaib", tmp_path, position="right_pocket")
+    stretches, report = read("shoaib", tmp_path, position="right_pocket")
     assert stretches[0].channels[::3] == ("acc_x", "lin_x", "gyro_x", "mag_x")
     assert [(s.trial, len(s.signals)) for s in stretches[:3]] == [("1", 20), ("1", 4), ("2", 30)]
     expected = table[:20, 15:27]
     expected[10, :3] = (expected[9, :3] + expected[11, :3]) / 2
     np.testing.assert_allclose(stretches[0].signals, expected, atol=1e-5)
-    assert +ledger.dropped == {"sensor fault": 6}
-    assert +ledger.repaired == {
+    assert +report.dropped == {"sensor fault": 6}
+    assert +report.repaired == {
         "brief sensor fault, interpolated": 1,
         "label spelled 'upsatirs'": 30,
     }
@@ -267,20 +267,20 @@ def test_real_recordings_have_their_known_counts(tmp_path, real_data, name, rows
         raw = fetch(name, config(name)["download"], tmp_path / name)
     else:
         raw = real_data(f"{name}.zip")
-    recordings, labelled, ledger = as_configured(name, raw)
+    recordings, labelled, report = as_configured(name, raw)
     assert len(recordings.signals) == rows
     assert len(labelled.groupby(["subject", "trial"])) == trials
     assert sum(len(range(0, length - 127, 64)) for length in labelled["length"]) == windows
     assert 9.5 < np.median(np.linalg.norm(recordings.signals[:, :3], axis=1)) < 11
-    assert not ledger.warnings
+    assert not report.warnings
 
 
 def test_the_real_feature_table(real_data):
-    stretches, ledger = read("wisdm_features", real_data("wisdm_features_only.zip"))
+    stretches, report = read("wisdm_features", real_data("wisdm_features_only.zip"))
     features = np.array([stretch.provided for stretch in stretches])
     assert features.shape == (5_418, 43)
     assert np.isnan(features).any(axis=1).sum() == 474
-    assert ledger.warnings == [
+    assert report.warnings == [
         "Counts differ from the published ones: rows 5,418 (published: 5,424)."
     ]
 
@@ -311,13 +311,13 @@ def test_opportunity_channels_follow_the_real_column_list(real_data):
 
 def test_dsads_loses_its_padding_and_its_copied_subject(tmp_path):
     made.make_dsads(tmp_path, subjects=(1, 4, 8), activities=(5, 17, 18), files=1)
-    stretches, ledger = read("dsads", tmp_path)
+    stretches, report = read("dsads", tmp_path)
     assert {(s.subject, s.labels): len(s.signals) for s in stretches} == {
         **{(who, what): 125 for who in "14" for what in ("upstairs", "rowing", "jumping")},
         ("1", "upstairs"): 100,
         ("8", "upstairs"): 125,
     }
-    assert sorted(ledger.dropped.values()) == [25, 250]
+    assert sorted(report.dropped.values()) == [25, 250]
 
 
 def test_one_unit_of_dsads_has_plain_channels(tmp_path):
@@ -369,5 +369,5 @@ def test_actitracker_names_the_users_without_gravity(tmp_path):
         for row in range(100)
     ]
     (tmp_path / "WISDM_at_v2.0_raw.txt").write_text("\n".join(lines))
-    _, ledger = read("actitracker", tmp_path)
-    assert re.search(r"no gravity, .*: 12 \(100%\)\. ", ledger.warnings[-1])
+    _, report = read("actitracker", tmp_path)
+    assert re.search(r"no gravity, .*: 12 \(100%\)\. ", report.warnings[-1])

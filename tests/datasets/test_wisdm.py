@@ -9,12 +9,12 @@ from made_datasets import WISDM_ACTIVITIES, make_actitracker, make_wisdm
 from harflow.core.errors import HarflowError
 from harflow.datasets import lines
 from harflow.datasets.public import actitracker, wisdm
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 
 def read(folder, reader=wisdm, **options):
-    ledger = Ledger()
-    return list(reader.read(folder, options, ledger)), ledger
+    report = ReadReport()
+    return list(reader.read(folder, options, report)), report
 
 
 def read_text(folder, text, encoding="utf-8", **options):
@@ -37,7 +37,7 @@ def test_every_known_fault_by_row_order(tmp_path, encoding):
         "2,Sitting,5,4,5,6,;\r\n"
         "33,Jogging,8,7,8,9;"
     )
-    stretches, ledger = read_text(tmp_path, text, encoding, timing="rows")
+    stretches, report = read_text(tmp_path, text, encoding, timing="rows")
     assert [(s.subject, s.trial, s.labels) for s in stretches] == [
         ("33", "1", "jogging"),
         ("2", "1", "sitting"),
@@ -45,45 +45,45 @@ def test_every_known_fault_by_row_order(tmp_path, encoding):
     ]
     expected = [[-0.5, 12.5, 1e-4], [0, 0, 0], [1, 2, 3], [4, 5, 6], [7, 8, 9]]
     np.testing.assert_allclose(np.vstack([s.signals for s in stretches]), expected)
-    assert +ledger.dropped == {"blank line": 1, "incomplete or unreadable record": 1}
-    assert +ledger.repaired == {
+    assert +report.dropped == {"blank line": 1, "incomplete or unreadable record": 1}
+    assert +report.repaired == {
         "record on the same line as the last": 1,
         "comma before the semicolon": 1,
     }
-    assert "line 4" in ledger.notes[0]
-    assert "records 6 (published: 1,098,207)" in ledger.warnings[0]
+    assert "line 4" in report.notes[0]
+    assert "records 6 (published: 1,098,207)" in report.warnings[0]
 
 
 @pytest.mark.parametrize(("make", "reader"), [(make_wisdm, wisdm), (make_actitracker, actitracker)])
 def test_the_clock_recovers_the_sound_rows_and_cuts_at_resets_and_gaps(tmp_path, make, reader):
     sound, _ = read(make(tmp_path / "sound", 1200, 2, faults=False), reader, timing="rows")
-    stretches, ledger = read(make(tmp_path / "faulty", 1200, 2), reader)
+    stretches, report = read(make(tmp_path / "faulty", 1200, 2), reader)
     assert [len(s.signals) for s in stretches] == [100, 50, 50, 50, 50] + [100] * 9
     np.testing.assert_array_equal(*(np.vstack([s.signals for s in x]) for x in (stretches, sound)))
-    assert ledger.dropped["time stamp 0"] == 2
-    assert ledger.dropped["repeated row"] == 1
-    assert ledger.dropped["incomplete or unreadable record"] == 1
-    assert ledger.dropped["less than a second between two gaps"] == (
+    assert report.dropped["time stamp 0"] == 2
+    assert report.dropped["repeated row"] == 1
+    assert report.dropped["incomplete or unreadable record"] == 1
+    assert report.dropped["less than a second between two gaps"] == (
         3 if reader is actitracker else 0
     )
 
 
 def test_a_repeated_block_of_rows_is_kept_once(tmp_path):
     block = walking(np.arange(40) / 20, range(40))
-    (stretch,), ledger = read_text(tmp_path, block * 2)
+    (stretch,), report = read_text(tmp_path, block * 2)
     assert stretch.signals[:, 0].tolist() == list(range(40))
-    assert +ledger.dropped == {"repeated row": 40}
-    assert "cost 50% of the rows" in ledger.warnings[-1]
+    assert +report.dropped == {"repeated row": 40}
+    assert "cost 50% of the rows" in report.warnings[-1]
 
 
 @pytest.mark.parametrize("rate", [12, 25, 100])
 def test_another_rate_is_resampled_by_the_clock(tmp_path, rate):
     seconds = np.arange(10 * rate + 1) / rate
     alias = np.sin(2 * np.pi * 17 * seconds) if rate == 100 else 0  # would fold to 3 Hz
-    (stretch,), ledger = read_text(tmp_path, walking(seconds, np.sin(2 * np.pi * seconds) + alias))
+    (stretch,), report = read_text(tmp_path, walking(seconds, np.sin(2 * np.pi * seconds) + alias))
     expected = np.sin(2 * np.pi * np.arange(201) / 20)
     np.testing.assert_allclose(stretch.signals[10:-10, 0], expected[10:-10], atol=0.04)
-    assert +ledger.repaired == {"resampled to 20 Hz by its time stamp": len(seconds)}
+    assert +report.repaired == {"resampled to 20 Hz by its time stamp": len(seconds)}
 
 
 def test_the_longest_bridged_pause_is_an_option(tmp_path):
@@ -94,10 +94,10 @@ def test_the_longest_bridged_pause_is_an_option(tmp_path):
 
 def test_impossible_rows_are_counted(tmp_path):
     text = "1,Walking,1,1,2,3;\n1,Flying,2,1,2,3;\n1,Walking,3,1e99,2,3;\n"
-    (stretch,), ledger = read_text(tmp_path, text, timing="rows")
+    (stretch,), report = read_text(tmp_path, text, timing="rows")
     assert stretch.signals.tolist() == [[1, 2, 3]]
-    assert +ledger.dropped == {"unknown activity": 1, "beyond any sensor's range": 1}
-    assert "'Flying'" in ledger.warnings[0]
+    assert +report.dropped == {"unknown activity": 1, "beyond any sensor's range": 1}
+    assert "'Flying'" in report.warnings[0]
 
 
 @pytest.mark.parametrize(

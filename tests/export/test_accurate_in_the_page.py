@@ -18,12 +18,14 @@ from harflow.models.rejection.rejector import Rejector
 from harflow.project.adapting import adapt
 from harflow.reading.options import Names, Options
 from harflow.signals.index import WindowIndex
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 
 def accurate_bundle(folder):
     raw = Path(distribution("seglearn").locate_file("seglearn/data"))
-    recordings = prepare(watch.read(raw, {}, Ledger()), Selection(subjects=list("1356")), Ledger())
+    recordings = prepare(
+        watch.read(raw, {}, ReadReport()), Selection(subjects=list("1356")), ReadReport()
+    )
     index = WindowIndex.within_segments(recordings, 128, 64)
     train, test = index[index.subjects != "6"], index[index.subjects == "6"]
     fitted = with_context(fit("gravity_frame", {"from": "accurate", "copies": 0}, train), train)

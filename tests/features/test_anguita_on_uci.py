@@ -11,7 +11,7 @@ from harflow.models.method import Method
 from harflow.models.spec import ClassifierSpec
 from harflow.signals.channels import Layout
 from harflow.signals.index import WindowIndex
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 UCI_TEST_SUBJECTS = ["2", "4", "9", "10", "12", "13", "18", "20", "24"]
 
@@ -32,7 +32,7 @@ def test_the_columns_are_in_the_order_of_the_official_list(real_data):
 def test_a_linear_svm_reaches_95_percent_on_the_official_test_subjects(real_data, tmp_path):
     (tmp_path / "hapt.zip").symlink_to(real_data("hapt.zip"))
     six = Selection(labels={label: label for label in hapt.LABELS[1:7]})
-    recordings = prepare(hapt.read(tmp_path, {}, Ledger()), six, Ledger())
+    recordings = prepare(hapt.read(tmp_path, {}, ReadReport()), six, ReadReport())
     index = WindowIndex.within_segments(recordings, 128, 64)
     tested = index.table()["subject"].isin(UCI_TEST_SUBJECTS).to_numpy()
     train, test = index[~tested], index[tested]

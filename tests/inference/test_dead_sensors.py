@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import harflow
 from harflow.cli.main import cli
+from harflow.inference.dropout import DropoutMonitor
 from harflow.inference.live_clock import spread
-from harflow.inference.watch import Watch
 from harflow.signals.channels import Layout
 
 T = clock(seconds=12)
@@ -30,7 +30,9 @@ def test_zeros_are_a_gap_in_a_file_and_in_a_stream(tmp_path, which):
     _, facts = read_sensors(tmp_path, *values)
     assert facts["gaps"] == [{"at_s": 3.98, "duration_s": 3.02}]
     assert any("0,0,0 for 3 s" in warning for warning in facts["warnings"])
-    watch = Watch(Layout((*ACC, *GYRO), 50), {"channels": [*ACC, *GYRO], "derived": []}, "it")
+    watch = DropoutMonitor(
+        Layout((*ACC, *GYRO), 50), {"channels": [*ACC, *GYRO], "derived": []}, "it"
+    )
     events = watch(np.hstack(values))
     assert [event if isinstance(event, int) else len(event) for event in events] == [200, 150, 250]
 

@@ -12,7 +12,7 @@ from harflow.features.base import extract
 from harflow.models.method import Method
 from harflow.models.spec import ClassifierSpec
 from harflow.signals.index import WindowIndex
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 from harflow.study.loading import load_study
 
 
@@ -32,8 +32,8 @@ def test_the_baseline_is_met(name, protocol, windows, accuracy, real_data, tmp_p
         fetch(name, dataset.download, tmp_path)
     else:
         (tmp_path / f"{name}.zip").symlink_to(real_data(f"{name}.zip"))
-    stretches = load(READERS[name].target)(tmp_path, dataset.options, Ledger())
-    recordings = prepare(stretches, Selection(**dataset.selection), Ledger())
+    stretches = load(READERS[name].target)(tmp_path, dataset.options, ReadReport())
+    recordings = prepare(stretches, Selection(**dataset.selection), ReadReport())
     index = WindowIndex.within_segments(recordings, 128, 64)
     assert len(index) == windows
 

@@ -10,7 +10,7 @@ from exports import acc, clock, table, write
 
 from harflow.core.errors import HarflowError
 from harflow.reading.collection import reader
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 PAUSED = "event,experiment time,system time\nSTART,0,100\nPAUSE,4,104\nSTART,4,134\n"
 
@@ -23,7 +23,7 @@ def export(seed):
 
 def stretches_added():
     options = yaml.safe_load(Path("config/datasets/mine.yaml").read_text())["options"]
-    return list(reader.read(Path("data/raw/mine"), options, Ledger()))
+    return list(reader.read(Path("data/raw/mine"), options, ReadReport()))
 
 
 @pytest.mark.parametrize("name", ["Raw Data.csv", "walk.csv"])

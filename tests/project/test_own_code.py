@@ -20,7 +20,7 @@ from harflow.features.own import extract_checked
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method
 from harflow.models.spec import ClassifierSpec
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 MANUAL = (CHECKOUT / "docs/own-code.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r"```(?:python|yaml)\n# (\S+)\n(.*?)```", MANUAL, re.DOTALL))
@@ -113,7 +113,7 @@ def frame(**changes):
 def read(own, table):
     pd.to_pickle(table, "table.pickle")
     name = own("folder", "import pandas\nyield pandas.read_pickle('table.pickle')")
-    return list(reader(name)(Path(), {}, Ledger()))
+    return list(reader(name)(Path(), {}, ReadReport()))
 
 
 def test_a_reader_s_rows_are_split_at_gaps_and_keep_their_values(own):

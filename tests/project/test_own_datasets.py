@@ -13,7 +13,7 @@ from harflow.core.cache import checksums
 from harflow.core.errors import HarflowError
 from harflow.reading.collection import reader as own
 from harflow.reading.collection.duplicates import find_copies
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 from harflow.study.loading import load_study
 
 ODD_NAMES = ["<b>", "=1+1", "a/b", "NA", "007", "Gehen über"]
@@ -28,8 +28,8 @@ def export(seed, start=0.0):
     return table("time,acc_x,acc_y,acc_z", T + start, noisy(seed))
 
 
-def read(folder, files, ledger=None, **options):
-    return list(own.read(write(folder, files), options, ledger or Ledger()))
+def read(folder, files, report=None, **options):
+    return list(own.read(write(folder, files), options, report or ReadReport()))
 
 
 def test_names_from_columns_stay_as_written(tmp_path):
@@ -69,11 +69,14 @@ def test_names_from_a_pattern(tmp_path, pattern, file):
 )
 def test_labels_from_intervals(tmp_path, start, times):
     rows = "file,subject,start,end,label\na,ann,{},{},sit\na.csv,ann,{},{},walk\nb,bo,{},{},sit\n"
-    files, ledger = {"a.csv": export(0, start), "labels.csv": rows.format(*times, *times)}, Ledger()
-    [stretch] = read(tmp_path, files, ledger, intervals="labels.csv")
+    files, report = (
+        {"a.csv": export(0, start), "labels.csv": rows.format(*times, *times)},
+        ReadReport(),
+    )
+    [stretch] = read(tmp_path, files, report, intervals="labels.csv")
     expected = np.repeat(["", "sit", "", "walk", ""], [50, 100, 25, 75, 150])
     assert (stretch.subject, stretch.labels.tolist()) == ("ann", expected.tolist())
-    unused, *others = ledger.warnings
+    unused, *others = report.warnings
     assert unused.startswith("labels.csv, line 4: this interval labels no sample.")
     assert ["count as UTC" in warning for warning in others] == [True] * (times[0] == "22:13:21")
 
@@ -89,10 +92,10 @@ def test_a_copy_is_found_under_another_name_time_unit_and_length(tmp_path):
     files = {"ann/walk.csv": export(0), "bo/walk.csv": copy, "cy/walk.csv": export(1)}
     with pytest.raises(HarflowError, match=r"ann/walk.csv .* and bo/walk.csv .*`duplicates: drop`"):
         read(tmp_path, files, pattern="{subject}/{label}")
-    ledger = Ledger()
-    kept = read(tmp_path, {}, ledger, pattern="{subject}/{label}", duplicates="drop")
+    report = ReadReport()
+    kept = read(tmp_path, {}, report, pattern="{subject}/{label}", duplicates="drop")
     assert [stretch.subject for stretch in kept] == ["ann", "cy"]
-    assert +ledger.dropped == {"copy of another recording": 310}
+    assert +report.dropped == {"copy of another recording": 310}
 
 
 def test_still_or_merely_similar_recordings_are_no_copies():
@@ -131,9 +134,9 @@ def test_a_label_may_have_several_words(tmp_path):
     ],
 )
 def test_activities_that_may_have_been_merged_are_named(tmp_path, pattern, names):
-    ledger = Ledger()
-    read(tmp_path, {f"{n}.csv": export(i) for i, n in enumerate(names)}, ledger, pattern=pattern)
-    assert "all count as 'walk'" in ledger.warnings[0]
+    report = ReadReport()
+    read(tmp_path, {f"{n}.csv": export(i) for i, n in enumerate(names)}, report, pattern=pattern)
+    assert "all count as 'walk'" in report.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -161,12 +164,12 @@ def test_a_pattern_that_fits_an_archive_and_its_folder_must_choose(tmp_path):
 
 
 def test_no_recording_is_dropped_for_its_name(tmp_path):
-    labels, ledger = ["activity", "light", "watching_tv"], Ledger()
+    labels, report = ["activity", "light", "watching_tv"], ReadReport()
     files = {f"ann/{label}.csv": table("", T, noisy(seed)) for seed, label in enumerate(labels)}
     files["ann/metadata.csv"] = "age,sex\n30,f\n"
-    stretches = read(tmp_path, files, ledger, pattern="{subject}/{label}")
+    stretches = read(tmp_path, files, report, pattern="{subject}/{label}")
     assert [stretch.labels for stretch in stretches] == labels
-    assert ledger.warnings[0].startswith("Passed over: ann/metadata.csv")
+    assert report.warnings[0].startswith("Passed over: ann/metadata.csv")
 
 
 @pytest.mark.parametrize(
@@ -182,9 +185,9 @@ def test_no_recording_is_dropped_for_its_name(tmp_path):
     ids=lambda value: value[:12],
 )
 def test_what_is_no_recording_is_passed_over(tmp_path, name, content):
-    files, ledger = {"ann/walk.csv": export(0), name: content}, Ledger()
-    assert len(read(tmp_path, files, ledger, pattern="{subject}/{label}")) == 1
-    assert ledger.warnings[0].startswith(f"Passed over: {name}")
+    files, report = {"ann/walk.csv": export(0), name: content}, ReadReport()
+    assert len(read(tmp_path, files, report, pattern="{subject}/{label}")) == 1
+    assert report.warnings[0].startswith(f"Passed over: {name}")
 
 
 @pytest.mark.parametrize(
@@ -204,9 +207,9 @@ def test_a_damaged_recording_stops_the_run(tmp_path, name, content):
 
 def test_like_warnings_are_merged_and_every_lost_file_is_named(tmp_path):
     files = {f"{n}/walk.csv": table("t,x,y,z", T, noisy(n) / G) for n in range(40)}
-    lost, ledger = {f"{n}/run.csv": table("t,a,b,c", T, noisy(n)) for n in range(40)}, Ledger()
-    read(tmp_path, files | lost, ledger, pattern="{subject}/{label}")
-    passed_over, units = ledger.warnings
+    lost, report = {f"{n}/run.csv": table("t,a,b,c", T, noisy(n)) for n in range(40)}, ReadReport()
+    read(tmp_path, files | lost, report, pattern="{subject}/{label}")
+    passed_over, units = report.warnings
     assert all(f" {name}" in passed_over for name in lost) and "and 36 more" in units
 
 
@@ -215,12 +218,12 @@ def test_a_pattern_fills_empty_labels_and_a_label_that_is_lost_is_reported(tmp_p
         return table("time,x,y,z,activity", T, noisy(seed), [label] * len(T))
 
     files = {"ann/walk.csv": with_column(0, ""), "bo/brush.csv": with_column(1, "still")}
-    stretches = read(tmp_path, files, ledger := Ledger(), pattern="{subject}/{label}")
+    stretches = read(tmp_path, files, report := ReadReport(), pattern="{subject}/{label}")
     assert [set(stretch.labels) for stretch in stretches] == [{"walk"}, {"still"}]
-    [warning] = ledger.warnings
+    [warning] = report.warnings
     assert "'brush' reaches no sample" in warning and "activity=ignore" in warning
-    read(tmp_path, {}, ledger := Ledger(), pattern="{subject}/*")
-    assert ledger.warnings[0].startswith("ann/walk.csv has no label")
+    read(tmp_path, {}, report := ReadReport(), pattern="{subject}/*")
+    assert report.warnings[0].startswith("ann/walk.csv has no label")
 
 
 def labelled_seconds(folder, start, spelling, rows, seconds=900):
@@ -344,7 +347,7 @@ def test_bad_input_changes_nothing(add, tmp_path, words, message):
 
 def added():
     options = load_study("mine").datasets["mine"].options
-    return {s.source: s for s in own.read(Path("data/raw/mine"), options, Ledger())}
+    return {s.source: s for s in own.read(Path("data/raw/mine"), options, ReadReport())}
 
 
 def test_flags_hold_for_the_files_that_they_came_with(add, tmp_path):

@@ -13,8 +13,8 @@ from harflow.core.cache import checksums
 from harflow.core.errors import HarflowError
 from harflow.datasets.prepare import Selection, prepare
 from harflow.reading.collection import duplicates, reader
-from harflow.reading.remarks import merged
-from harflow.signals.stretches import Ledger
+from harflow.reading.warning_groups import merged
+from harflow.signals.stretches import ReadReport
 from harflow.study.loading import load_study
 
 PATTERN = "--pattern", "{subject}/{label}_*"
@@ -39,9 +39,9 @@ def collection(**settings):
 
 
 def as_the_workflow_reads():
-    dataset, ledger = load_study("mine").datasets["mine"], Ledger()
-    stretches = reader.read(Path("data/raw/mine"), dataset.options, ledger)
-    return prepare(stretches, Selection(**dataset.selection), ledger), ledger
+    dataset, report = load_study("mine").datasets["mine"], ReadReport()
+    stretches = reader.read(Path("data/raw/mine"), dataset.options, report)
+    return prepare(stretches, Selection(**dataset.selection), report), report
 
 
 def advised_flags(text):
@@ -54,9 +54,9 @@ def test_a_stray_without_a_gyroscope_is_left_out_and_named(adder, tmp_path, stra
     files["b/a_1.csv"] = export(8, rate=12.5, gyro=True)
     output = adder("mine", str(write(tmp_path / "in", files)), *PATTERN)
     assert "  sensors: acc, gyro" in output and "read at 12.5 Hz" in output
-    recordings, ledger = as_the_workflow_reads()
+    recordings, report = as_the_workflow_reads()
     assert recordings.signals.shape == (700, 6) and recordings.layout.rate == 12.5
-    [warning] = [w for w in ledger.warnings if "lack of gyro" in w]
+    [warning] = [w for w in report.warnings if "lack of gyro" in w]
     assert stray in warning and warning in output
 
 
@@ -112,7 +112,7 @@ def test_a_copy_within_one_file_is_named_by_trial_and_time(tmp_path):
     write(tmp_path, {"all.csv": "t,x,y,z,subject,trial\n" + "".join(rows)})
     times = r"trial '1', (4\.0|3\.9) to 6\.[01] s.*trial '2', (1\.0|0\.9) to 3\.[01] s"
     with pytest.raises(HarflowError, match=times):
-        list(reader.read(tmp_path, {}, Ledger()))
+        list(reader.read(tmp_path, {}, ReadReport()))
 
 
 def test_a_copy_in_long_signals_is_found_from_a_share_of_their_hashes(monkeypatch):
@@ -147,10 +147,10 @@ def named(tmp_path, subjects, labels):
     ],
 )
 def test_names_that_differ_only_in_spelling_are_pointed_out(tmp_path, one, other, alike):
-    folder, ledger = named(tmp_path, [one, other], [one, other]), Ledger()
-    stretches = list(reader.read(folder, {}, ledger))
+    folder, report = named(tmp_path, [one, other], [one, other]), ReadReport()
+    stretches = list(reader.read(folder, {}, report))
     assert len({stretch.subject for stretch in stretches}) == 2
-    assert sum("spelling differs" in warning for warning in ledger.warnings) == 2 * alike
+    assert sum("spelling differs" in warning for warning in report.warnings) == 2 * alike
 
 
 def test_following_the_advice_merges_spellings(adder, tmp_path):
@@ -173,7 +173,7 @@ def night(tmp_path, start, end):
     files = {"a.csv": table("time,x,y,z", stamps, signal(0, time))}
     files["l.csv"] = f"start,end,label\n{start},{end},sleep\n"
     options = {"pattern": "{subject}", "intervals": "l.csv"}
-    stretches = reader.read(write(tmp_path, files), options, Ledger())
+    stretches = reader.read(write(tmp_path, files), options, ReadReport())
     return [np.sum(stretch.labels == "sleep") / 4 for stretch in stretches]
 
 

@@ -24,7 +24,7 @@ from harflow.reading.recordings import read_recordings, recordings_in
 from harflow.reading.series import Series, true_runs
 from harflow.reading.tables import text
 from harflow.signals.resampling import resample_blocks
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 ROWS, HEAD = 420, 60
 FAULTS = {
@@ -64,12 +64,12 @@ def blocks_of(size, rows):
 
 def outcome(path, model):
     """What `inspect`, `add` and `predict` make of the file."""
-    ledger = Ledger()
+    report = ReadReport()
     try:
-        recordings = read_recordings(path, Options(), ledger)
+        recordings = read_recordings(path, Options(), report)
     except HarflowError as error:
         return str(error), {}, [], None
-    facts = summarise(recordings, ledger)
+    facts = summarise(recordings, report)
     moments = {
         (c, k): each[k] for c, each in facts.pop("channels").items() for k in ("mean", "std")
     }
@@ -173,7 +173,7 @@ def test_a_wrong_layout_is_refused_before_the_rest_is_read(header, message):
 
     member = Member("a.csv", len(content), lambda: Watched(content))
     with blocks_of(1000, 100), pytest.raises(HarflowError, match=message):
-        list(recordings_in([member], Options(), Ledger()))
+        list(recordings_in([member], Options(), ReadReport()))
     assert max(furthest) < len(content) / 2
 
 

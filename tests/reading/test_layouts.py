@@ -24,7 +24,7 @@ from exports import (
 from harflow.core.errors import HarflowError
 from harflow.reading.recordings import read_recordings
 from harflow.reading.units.spellings import unit_named
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 T = clock()
 DEGREES = np.degrees(gyro(T))
@@ -325,8 +325,8 @@ def test_json_with_an_object_per_sample(tmp_path, lines):
 
 def test_a_phone_s_and_a_watch_s_files_are_not_mixed_in_silence(tmp_path):
     files = {f"walk_{device}.csv": table("t,x,y,z", T, acc(T)) for device in ("phone", "watch")}
-    assert len(read_recordings(write(tmp_path, files), ledger=(ledger := Ledger()))) == 2
-    assert "a phone and a watch" in ledger.warnings[0]
+    assert len(read_recordings(write(tmp_path, files), report=(report := ReadReport()))) == 2
+    assert "a phone and a watch" in report.warnings[0]
 
 
 @pytest.mark.parametrize("factor", [1, 180 / np.pi])

@@ -11,7 +11,7 @@ from harflow.datasets.prepare import Selection, prepare
 from harflow.signals.derivation import ChannelPicker
 from harflow.signals.recordings import Recordings
 from harflow.signals.resampling import StreamResampler, resample
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 ODD_NAMES = ["<b>", "=1+1", "a/b", "NA", "007", "Gehen über"]
 
@@ -98,12 +98,12 @@ def test_mixed_rates_need_a_rate():
 
 
 def test_gravity_is_filtered_alike_in_all_recordings_and_that_is_noted():
-    acc, ledger = sine(2, 20) + np.array([0, 0, 9.81]), Ledger()
+    acc, report = sine(2, 20) + np.array([0, 0, 9.81]), ReadReport()
     plain = stretch("1", signals=acc)
     channels = (*ACC, "lin_x", "lin_y", "lin_z")
     with_own = replace(plain, subject="2", signals=np.c_[acc, 0 * acc], channels=channels)
-    signals = prepare([plain, with_own], Selection(channels=["lin"]), ledger).signals
+    signals = prepare([plain, with_own], Selection(channels=["lin"]), report).signals
     np.testing.assert_allclose(*np.split(signals, 2), atol=1e-5)
-    assert (ledger.derived, ledger.warnings) == (["lin"], [])
-    prepare([with_own, plain], Selection(channels=["lin"]), ledger)
-    assert ledger.derived == [] and "gravity is estimated" in ledger.warnings[0]
+    assert (report.derived, report.warnings) == (["lin"], [])
+    prepare([with_own, plain], Selection(channels=["lin"]), report)
+    assert report.derived == [] and "gravity is estimated" in report.warnings[0]

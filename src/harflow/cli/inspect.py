@@ -29,17 +29,17 @@ def inspect(
     """Say how a recording is understood: its columns, units, rate, gaps and warnings."""
     from harflow.reading import inspection, progress
     from harflow.reading.recordings import read_recordings
-    from harflow.signals.stretches import Ledger
+    from harflow.signals.stretches import ReadReport
 
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise HarflowError(f"--plot {plot}: end the name in .png, .svg or .pdf.")
     options = reading.reading_options(
         rate, units, columns, time_unit, signs, encoding=encoding, decimal=decimal
     )
-    ledger = Ledger()
+    report = ReadReport()
     with progress.shown():
-        recordings = read_recordings(file, options, ledger)
-    summary = inspection.summarise(recordings, ledger)
+        recordings = read_recordings(file, options, report)
+    summary = inspection.summarise(recordings, report)
     if plot:
         inspection.plot(recordings, plot)
     typer.echo(json.dumps(summary, indent=2, ensure_ascii=False) if as_json else _text(summary))

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator
 
 from harflow.core.errors import HarflowError
 from harflow.core.ordering import natural_sort
-from harflow.datasets.strays import Extent, are_strays
+from harflow.datasets.incomplete import Extent, can_leave_out
 from harflow.signals.channels import Layout, position_of, select, sensor_of
 from harflow.signals.derivation import obtainable
 from harflow.signals.recordings import NAMES
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 
 def with_channels(
-    stretches: Iterable[Stretch], wanted: list[str] | None, ledger: Ledger
+    stretches: Iterable[Stretch], wanted: list[str] | None, report: ReadReport
 ) -> Iterator[tuple[Stretch, tuple[str, ...]]]:
     """Each stretch that has the channels, with them. Others are left out if few, or refused."""
     chosen: tuple[str, ...] | None = None
@@ -38,9 +38,9 @@ def with_channels(
     if chosen is None and refusal:
         raise refusal
     if chosen and lacking:
-        _leave_out(lacking, kept, chosen, ledger)
+        _leave_out(lacking, kept, chosen, report)
     if unused:
-        ledger.warnings.append(
+        report.warnings.append(
             f"Left out of all recordings, as {kept[0].source} lacks it: {', '.join(unused)}. Set "
             "`channels` to choose the sensors."
         )
@@ -64,23 +64,23 @@ def _leave_out(
     lacking: list[tuple[Extent, set[str], int]],
     kept: list[Extent],
     chosen: tuple[str, ...],
-    ledger: Ledger,
+    report: ReadReport,
 ) -> None:
     files: dict[str, dict[str, None]] = defaultdict(dict)  # by the sensors that they lack
     for extent, offered, rows in lacking:
         sensors = ", ".join(dict.fromkeys(sensor_of(c) for c in chosen if c not in offered))
         files[sensors][extent.source] = None
-        ledger.dropped[f"its recording lacks {sensors}"] += rows
-    strays = [extent for extent, _, _ in lacking]
-    if not are_strays(strays, kept):
+        report.dropped[f"its recording lacks {sensors}"] += rows
+    incomplete = [extent for extent, _, _ in lacking]
+    if not can_leave_out(incomplete, kept):
         raise HarflowError(
-            f"{strays[0].source} lacks {next(iter(files))}, which {kept[0].source} has. "
+            f"{incomplete[0].source} lacks {next(iter(files))}, which {kept[0].source} has. "
             "Set `channels` to the sensors that all recordings share."
         )
-    ledger.warnings += [
+    report.warnings += [
         f"Left out for lack of {sensors}, which nearly all recordings have: {', '.join(names)}. "
         "To keep every recording, set `channels` to the sensors that all share."
         for sensors, names in files.items()
     ]
-    if lost := natural_sort({e.subject for e in strays} - {e.subject for e in kept}):
-        ledger.warnings.append(f"That leaves no recording of the subjects {', '.join(lost)}.")
+    if lost := natural_sort({e.subject for e in incomplete} - {e.subject for e in kept}):
+        report.warnings.append(f"That leaves no recording of the subjects {', '.join(lost)}.")

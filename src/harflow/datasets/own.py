@@ -12,18 +12,20 @@ from harflow.core.errors import HarflowError
 from harflow.core.own_code import OwnCodeError, blamed_on, own_function
 from harflow.reading.frames import uniform_runs
 from harflow.signals.channels import IMPOSSIBLE_TURN, STANDARD_GRAVITY, UNITS, Layout
-from harflow.signals.stretches import UNLABELLED, Ledger, Stretch
+from harflow.signals.stretches import UNLABELLED, ReadReport, Stretch
 
 NAMED = ("time", "subject", "trial", "label")
 SLOWEST_RATE = 0.5  # Hz; below it, `time` is in a smaller unit than seconds
 
 
-def reader(name: str) -> Callable[[Path, Mapping[str, Any], Ledger], Iterator[Stretch]]:
+def reader(name: str) -> Callable[[Path, Mapping[str, Any], ReadReport], Iterator[Stretch]]:
     return partial(_read, name)
 
 
-def _read(name: str, raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.notes.append(f"Read by {name}.")
+def _read(
+    name: str, raw: Path, options: Mapping[str, Any], report: ReadReport
+) -> Iterator[Stretch]:
+    report.notes.append(f"Read by {name}.")
     for frame in _frames(name, raw, options):
         channels = _channels(name, frame)
         for (subject, trial), rows in frame.groupby(
@@ -33,7 +35,7 @@ def _read(name: str, raw: Path, options: Mapping[str, Any], ledger: Ledger) -> I
             values = rows[list(channels)].to_numpy(float)
             labels = rows["label"].map(_text).to_numpy(object)
             rate, runs = uniform_runs(
-                source, rows["time"].to_numpy(float), values, labels, channels, ledger
+                source, rows["time"].to_numpy(float), values, labels, channels, report
             )
             _check_units(source, values, Layout(channels, rate))
             for signals, marks in runs:

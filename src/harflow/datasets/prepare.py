@@ -15,7 +15,7 @@ from harflow.signals.channels import Layout
 from harflow.signals.derivation import ChannelPicker, filtered_sensors
 from harflow.signals.recordings import NAMES, Recordings
 from harflow.signals.resampling import resample, same_rate
-from harflow.signals.stretches import UNLABELLED, Ledger, Stretch
+from harflow.signals.stretches import UNLABELLED, ReadReport, Stretch
 
 SEGMENT_COLUMNS = [*NAMES, "stretch", "row", "start", "length"]
 
@@ -35,7 +35,7 @@ class Selection:
         return kept or self.null_label or UNLABELLED
 
 
-def prepare(stretches: Iterable[Stretch], selection: Selection, ledger: Ledger) -> Recordings:
+def prepare(stretches: Iterable[Stretch], selection: Selection, report: ReadReport) -> Recordings:
     blocks: list[np.ndarray] = []
     provided: list[np.ndarray] = []
     segments: list[tuple[Any, ...]] = []
@@ -45,17 +45,17 @@ def prepare(stretches: Iterable[Stretch], selection: Selection, ledger: Ledger) 
     layout = Layout((), 0)
     row = 0
     unlike: dict[str, None] = {}
-    chosen = _of_chosen_subjects(stretches, selection.subjects, ledger)
-    for stretch, channels in with_channels(chosen, selection.channels, ledger):
+    chosen = _of_chosen_subjects(stretches, selection.subjects, report)
+    for stretch, channels in with_channels(chosen, selection.channels, report):
         given = Layout(stretch.channels, stretch.rate)
         if first is None:
             first = stretch
             layout = Layout(channels, selection.rate or stretch.rate)
-            ledger.derived = filtered_sensors(given, layout.channels)
+            report.derived = filtered_sensors(given, layout.channels)
         _check_rate(stretch, first, layout, selection)
-        if set(filtered_sensors(given, layout.channels)) - set(ledger.derived):
+        if set(filtered_sensors(given, layout.channels)) - set(report.derived):
             unlike[stretch.source] = None
-        picked = ChannelPicker(given, layout.channels, ledger.derived)
+        picked = ChannelPicker(given, layout.channels, report.derived)
         signals = resample(picked(stretch.signals), stretch.rate, layout.rate)
         signals = np.ascontiguousarray(signals, np.float32)
         if not np.isfinite(signals).all():
@@ -71,30 +71,30 @@ def prepare(stretches: Iterable[Stretch], selection: Selection, ledger: Ledger) 
         row += len(signals)
 
     if unlike:
-        ledger.warnings.append(
+        report.warnings.append(
             f"in {len(unlike)} files, such as {min(unlike)}, gravity is estimated from the "
             "acceleration, while others hold the device's own. Prefer `channels: [acc]` for them."
         )
     table = pd.DataFrame(segments, columns=SEGMENT_COLUMNS)
-    _check_labels(table, selection, labels_seen, ledger)
+    _check_labels(table, selection, labels_seen, report)
     return Recordings(
         _joined(blocks, row),
         layout,
         table,
         np.stack(provided).astype(np.float32) if provided else None,
-        ledger.provided_columns,
+        report.provided_columns,
     )
 
 
-def describe(recordings: Recordings, ledger: Ledger) -> dict[str, Any]:
+def describe(recordings: Recordings, report: ReadReport) -> dict[str, Any]:
     """Counts and remarks, as JSON."""
     segments = recordings.segments
     labelled = segments[segments["label"] != UNLABELLED]
-    remarks = asdict(replace(ledger, dropped=Counter(), repaired=Counter(), provided_columns=[]))
+    remarks = asdict(replace(report, dropped=Counter(), repaired=Counter(), provided_columns=[]))
     return {
         **remarks,
-        "dropped": {reason: int(rows) for reason, rows in ledger.dropped.items() if rows},
-        "repaired": {reason: int(rows) for reason, rows in ledger.repaired.items() if rows},
+        "dropped": {reason: int(rows) for reason, rows in report.dropped.items() if rows},
+        "repaired": {reason: int(rows) for reason, rows in report.repaired.items() if rows},
         "rate": recordings.layout.rate,
         "channels": list(recordings.layout.channels),
         "samples": len(recordings.signals),
@@ -107,13 +107,13 @@ def describe(recordings: Recordings, ledger: Ledger) -> dict[str, Any]:
 
 
 def _of_chosen_subjects(
-    stretches: Iterable[Stretch], subjects: list[str] | None, ledger: Ledger
+    stretches: Iterable[Stretch], subjects: list[str] | None, report: ReadReport
 ) -> Iterator[Stretch]:
     seen = set()
     for stretch in stretches:
         seen.add(stretch.subject)
         if subjects is not None and stretch.subject not in subjects:
-            ledger.dropped["subject not in `subjects`"] += len(stretch.signals)
+            report.dropped["subject not in `subjects`"] += len(stretch.signals)
         elif len(stretch.signals):
             yield stretch
     for subject in subjects or ():
@@ -154,7 +154,7 @@ def _runs(
 
 
 def _check_labels(
-    segments: pd.DataFrame, selection: Selection, seen: set[str], ledger: Ledger
+    segments: pd.DataFrame, selection: Selection, seen: set[str], report: ReadReport
 ) -> None:
     if segments.empty:
         raise HarflowError("no recordings were found. Check the dataset's folder.")
@@ -167,7 +167,7 @@ def _check_labels(
             "or a table of `intervals`."
         )
     if selection.labels is not None and (rest := seen - {UNLABELLED, *selection.labels}):
-        ledger.notes.append(f"Left out by `labels`: {', '.join(sorted(rest))}.")
+        report.notes.append(f"Left out by `labels`: {', '.join(sorted(rest))}.")
 
 
 def _joined(blocks: list[np.ndarray], rows: int) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 
 class Files:
@@ -49,17 +49,19 @@ def checksum(member: Member) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def compare_counts(ledger: Ledger, found: Mapping[str, int], published: Mapping[str, int]) -> None:
+def compare_counts(
+    report: ReadReport, found: Mapping[str, int], published: Mapping[str, int]
+) -> None:
     differences = [
         f"{what} {found.get(what, 0):,} (published: {count:,})"
         for what, count in published.items()
         if found.get(what, 0) != count
     ]
     if differences:
-        ledger.warnings.append(f"Counts differ from the published ones: {'; '.join(differences)}.")
+        report.warnings.append(f"Counts differ from the published ones: {'; '.join(differences)}.")
     else:
         counts = "; ".join(f"{what} {count:,}" for what, count in published.items())
-        ledger.notes.append(f"Counts equal the published ones: {counts}.")
+        report.notes.append(f"Counts equal the published ones: {counts}.")
 
 
 def pieces(length: int, breaks: np.ndarray) -> list[slice]:

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 
 from harflow.core.errors import HarflowError
-from harflow.inference.intake import Intake
+from harflow.inference.dropout import DropoutMonitor
+from harflow.inference.input_adapter import InputAdapter
 from harflow.inference.stream import Recogniser
-from harflow.inference.watch import Watch
 from harflow.reading.progress import progress
 from harflow.reading.series import Series
 from harflow.signals.channels import Layout
@@ -39,7 +39,7 @@ def trial_of(
     samples: np.ndarray, layout: Layout, manifest: Mapping[str, Any], source: str
 ) -> Trial:
     """Of an array, with a gap wherever a sensor is dead."""
-    watch, runs, first, passed = Watch(layout, manifest, source), [], 0, 0
+    watch, runs, first, passed = DropoutMonitor(layout, manifest, source), [], 0, 0
     for event in [*watch(samples), *watch.rest(), 0]:
         if isinstance(event, int):
             runs += [(first / layout.rate, Series.of(samples[first:passed]))] * (passed > first)
@@ -60,7 +60,7 @@ def window_table(
     tables, short, warnings = [], [], set()
     for trial in trials:
         cutter = _Cutter(model, trial, source)
-        warnings.update(cutter.intake.warnings)
+        warnings.update(cutter.adapter.warnings)
         short += [n / model.rate for n in cutter.lengths.tolist() if n < model.window]
         if len(cutter.runs):
             best, confidence = decide(cutter.batches())
@@ -86,7 +86,7 @@ class _Cutter:
         self._trial, self._place = trial, _place(source, trial)
         self._rate, self._window, self._step = model.rate, model.window, model.step
         self._channels = len(model.channels)
-        self.intake = Intake(model.manifest, trial.layout, self._place)
+        self.adapter = InputAdapter(model.manifest, trial.layout, self._place)
         self._up, self._down = ratio(trial.layout.rate, self._rate)
         self.lengths = np.array([-(-len(s) * self._up // self._down) for _, s in trial.runs], int)
         self.runs, self._offsets = slide(self.lengths, self._window, self._step)
@@ -102,18 +102,18 @@ class _Cutter:
                 made += len(windows)
                 advance(len(windows))
         sample = np.concatenate(checked)
-        self.intake.check_gravity(sample)
-        self.intake.check_turning(sample)
+        self.adapter.check_gravity(sample)
+        self.adapter.check_turning(sample)
 
     def _windows(self, signals: Series) -> Iterator[Windows]:
         """Channels are derived before resampling, as they were for training."""
-        picked = map(self.intake.picker(), signals.blocks())
-        recent = np.empty((0, len(self.intake.layout.channels)), np.float32)
+        picked = map(self.adapter.picker(), signals.blocks())
+        recent = np.empty((0, len(self.adapter.layout.channels)), np.float32)
         start = 0  # of the next window, counted from the first of `recent`
         for block in resample_blocks(picked, self._trial.layout.rate, self._rate):
             recent = np.concatenate([recent, block], out=_rows_like(recent, len(block)))
             starts = np.arange(start, len(recent) - self._window + 1, self._step)
-            yield Windows(recent, starts, self._window, self.intake.layout)
+            yield Windows(recent, starts, self._window, self.adapter.layout)
             start += len(starts) * self._step
             passed = min(start, len(recent))
             recent, start = recent[passed:], start - passed

@@ -9,11 +9,11 @@ import numpy as np
 
 from harflow.bundles.suitability import check_layout
 from harflow.core.errors import HarflowError
+from harflow.inference.dropout import DropoutMonitor
 from harflow.inference.live_clock import Row, on_grid, rate_of, spread
 from harflow.inference.model import Model
 from harflow.inference.stream import SOURCE, Stream
 from harflow.inference.timeline import Span
-from harflow.inference.watch import Watch
 from harflow.reading.live import LiveColumns, Sample
 from harflow.reading.options import Options
 from harflow.signals.channels import Layout
@@ -49,7 +49,7 @@ def _events(
     """The rate, and the uniform samples and restarts of one trial."""
     if columns.has_time:
         look = max(model.window, FEWEST_STAMPS)
-        watch = Watch(Layout(columns.channels, model.rate), model.manifest, SOURCE)
+        watch = DropoutMonitor(Layout(columns.channels, model.rate), model.manifest, SOURCE)
         rows = spread((row for row in parsed if not watch.is_impossible(row[1])), look)
         first = list(islice(rows, look))
         rate = rate_of([seconds for seconds, _ in first], model.rate)

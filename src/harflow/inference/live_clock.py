@@ -8,7 +8,7 @@ import numpy as np
 
 from harflow.core.errors import HarflowError
 from harflow.reading.clocks.clock import GAP_PERIODS, GAP_SECONDS
-from harflow.reading.clocks.spreading import Spreader, evened, repeats_rows
+from harflow.reading.clocks.dejittering import Dejitterer, dejitter, repeats_rows
 from harflow.reading.live import NAME
 
 SAME_RATE_SHARE = 0.02  # a window's worth of stamps cannot tell closer rates apart
@@ -34,7 +34,7 @@ def spread(rows: Iterator[Row], look: int) -> Iterator[Row]:
         for row in islice(rows, look):
             recent.append(row)
             yield row
-    spreader = Spreader(NAME, 1, first_batch=look)
+    spreader = Dejitterer(NAME, 1, first_batch=look)
 
     def timed(times: np.ndarray) -> list[Row]:
         return [(seconds, waiting.popleft()[1]) for seconds in times.tolist()]
@@ -52,7 +52,7 @@ def _is_bunched(rows: list[Row]) -> bool:
     if not rows:
         return False
     time, values = map(np.array, zip(*rows, strict=True))
-    return not repeats_rows(time, values) and evened(NAME, time) is not None
+    return not repeats_rows(time, values) and dejitter(NAME, time) is not None
 
 
 def _stuck() -> HarflowError:

@@ -9,13 +9,13 @@ from harflow.core.errors import HarflowError
 from harflow.core.validation import validate
 from harflow.inference.answering import Trial
 from harflow.reading.archives import walk
-from harflow.reading.gathering import titled_channels
+from harflow.reading.discovery import titled_channels
 from harflow.reading.options import Options
 from harflow.reading.recordings import read_recordings
-from harflow.reading.remarks import merged
 from harflow.reading.tables.cells import NoSensorsError
+from harflow.reading.warning_groups import merged
 from harflow.signals.channels import Layout, kind_of
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ TABLES, LONG_BYTES = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".cwa", ".bin"
 def holds_sensors(path: Path) -> bool:
     """In doubt, it does."""
     try:
-        return path.stat().st_size > 0 and bool(read_recordings(path, Options(), Ledger()))
+        return path.stat().st_size > 0 and bool(read_recordings(path, Options(), ReadReport()))
     except HarflowError as error:
         return not isinstance(error, NoSensorsError)
 
@@ -44,11 +44,11 @@ def check_sensors(path: Path, options: Options, wanted: Layout) -> None:
 def read_trials(path: Path, settings: dict[str, Any]) -> list[Trial]:
     """The file's labels are ignored."""
     options = validate(Options, settings, lambda keys: str(keys[0]))
-    ledger = Ledger()
-    recordings = read_recordings(path, options, ledger)
+    report = ReadReport()
+    recordings = read_recordings(path, options, report)
     files = {table.rows.file for recording in recordings for table in recording.tables}
-    dropped = [f"{path}: {n} rows were left out: {why}." for why, n in ledger.dropped.items() if n]
-    for warning in [*merged(ledger.warnings, files), *dropped]:
+    dropped = [f"{path}: {n} rows were left out: {why}." for why, n in report.dropped.items() if n]
+    for warning in [*merged(report.warnings, files), *dropped]:
         log.warning(warning)
     several = len({recording.name for recording in recordings}) > 1
     return [

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError
-from harflow.inference.intake import Intake
+from harflow.inference.dropout import DropoutMonitor, Event
+from harflow.inference.input_adapter import InputAdapter
 from harflow.inference.timeline import MinimumBoutFilter, Span
-from harflow.inference.watch import Event, Watch
 from harflow.models.postprocessing import Postprocessor
 from harflow.signals.channels import Layout
 from harflow.signals.resampling import StreamResampler
@@ -50,10 +50,10 @@ class Stream:
         self, model: Recogniser, layout: Layout, smooth: bool, lasting: MinimumBoutFilter
     ) -> None:
         self._model, self._layout, self._smooth, self._lasting = model, layout, smooth, lasting
-        self._intake = Intake(model.manifest, layout, SOURCE)
-        for warning in self._intake.warnings:
+        self._adapter = InputAdapter(model.manifest, layout, SOURCE)
+        for warning in self._adapter.warnings:
             log.warning(warning)
-        self._watch = Watch(layout, model.manifest, SOURCE)
+        self._watch = DropoutMonitor(layout, model.manifest, SOURCE)
         self._belief: np.ndarray | None = None
         self._held: list[Span] = []
         self._doubt: HarflowError | None = None
@@ -95,9 +95,9 @@ class Stream:
     def _begin(self, seconds: float) -> None:
         model = self._model
         self._origin, self._given = seconds, 0
-        self._pick = self._intake.picker()
+        self._pick = self._adapter.picker()
         self._resample = StreamResampler(self._layout.rate, model.rate)
-        self._recent = np.empty((0, len(self._intake.layout.channels)), np.float32)
+        self._recent = np.empty((0, len(self._adapter.layout.channels)), np.float32)
         self._received = 0  # samples at the model's rate, as is the next one
         self._next_start = 0
 
@@ -112,7 +112,7 @@ class Stream:
         starts = self._next_start + offsets
         self._next_start = int(starts[-1]) + model.step
         windows = Windows(
-            signals, starts - self._received + len(signals), model.window, self._intake.layout
+            signals, starts - self._received + len(signals), model.window, self._adapter.layout
         )
         for index, start in enumerate(starts.tolist()):
             self._classify(windows[index : index + 1].array(), start)
@@ -123,10 +123,10 @@ class Stream:
 
     def _classify(self, window: np.ndarray, start: int) -> None:
         model = self._model
-        self._intake.check_turning(window)
+        self._adapter.check_turning(window)
         if not self._gravity_found:
             try:
-                self._intake.check_gravity(window)
+                self._adapter.check_gravity(window)
                 self._gravity_found = True
             except HarflowError as error:
                 self._doubt = error

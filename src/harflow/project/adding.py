@@ -18,7 +18,7 @@ from harflow.project.versioning import dvc_add
 from harflow.reading.options import Names, Options, Reading
 from harflow.signals.channels import sensor_of
 from harflow.signals.recordings import Recordings
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 from harflow.study import schema
 from harflow.study.documents import Document, overlay, place
 from harflow.study.loading import FOLDER_NAME, load_study
@@ -73,8 +73,8 @@ def add(
 
     text = known.read_text(encoding="utf-8-sig") if known else None
     dataset = validate(schema.Dataset, overlay(content, changes), where)
-    ledger = Ledger()
-    text, recordings = _read(name, dataset, copies.files, text, ledger, where)
+    report = ReadReport()
+    text, recordings = _read(name, dataset, copies.files, text, report, where)
     study, remark = (
         first_study.study_text(name, recordings) if recordings.layout.sensors else (None, "")
     )
@@ -83,7 +83,7 @@ def add(
     dataset_file = known or CONFIG / "datasets" / f"{name}.yaml"
     if changes or not known:
         write_text(dataset_file, updated(text, changes))
-    yield from _summary(raw, len(copies.new), describe(recordings, ledger))
+    yield from _summary(raw, len(copies.new), describe(recordings, report))
     yield from replaced
     if is_own:
         yield from _remarks(added, copies, options, kept, Options.model_validate(dataset.options))
@@ -164,7 +164,7 @@ def _read(
     dataset: schema.Dataset,
     files: dict[str, Path],
     text: str | None,
-    ledger: Ledger,
+    report: ReadReport,
     where: Any,
 ) -> tuple[str, Recordings]:
     """The dataset as it would be, through links in a scratch folder; and its YAML text."""
@@ -180,15 +180,15 @@ def _read(
             link = Path(scratch, destination)
             link.parent.mkdir(parents=True, exist_ok=True)
             link.symlink_to(source.resolve())
-        stretches = list(load(reader.target)(Path(scratch), dataset.options, ledger))
+        stretches = list(load(reader.target)(Path(scratch), dataset.options, report))
     survey = first_layout.Survey(stretches)
     if text is None:
         rate, channels = survey.layout()
         text = first_layout.DATASET.format(name=name, rate=rate, channels=", ".join(channels))
         dataset = dataset.model_copy(update={"rate": rate, "channels": channels})
-    recordings = prepare(stretches, Selection(**dataset.model_dump(include=SELECTION_KEYS)), ledger)
+    recordings = prepare(stretches, Selection(**dataset.model_dump(include=SELECTION_KEYS)), report)
     if dataset.reader == "files":
-        ledger.warnings += survey.warnings(recordings.layout)
+        report.warnings += survey.warnings(recordings.layout)
     return text, recordings
 
 

@@ -12,7 +12,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.files import atomic, safe_name
 from harflow.reading.archives import walk
 from harflow.reading.collection.intervals import read_intervals
-from harflow.reading.gathering import is_described_by, is_sensor_file
+from harflow.reading.discovery import is_described_by, is_sensor_file
 from harflow.reading.options import Names, Options
 from harflow.reading.sources.known import COMPANION_FILES
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from harflow.core.errors import HarflowError
-from harflow.datasets.strays import Extent, are_strays, count_recordings
-from harflow.reading.remarks import listed
+from harflow.datasets.incomplete import Extent, can_leave_out, count_recordings
+from harflow.reading.warning_groups import listed
 from harflow.signals.channels import Layout, axes_of, kind_of, position_of, sensor_at
 from harflow.signals.derivation import obtainable
 from harflow.signals.resampling import same_rate
@@ -109,4 +109,4 @@ class Survey:
 
     def _are_nearly_all(self, marks: list[bool]) -> bool:
         marked, others = self._split(marks)
-        return are_strays(others, marked)
+        return can_leave_out(others, marked)

@@ -11,13 +11,13 @@ from harflow.bundles.manifest import Manifest
 from harflow.core.errors import HarflowError, unknown
 from harflow.core.ordering import natural_sort
 from harflow.datasets.prepare import Selection, prepare
-from harflow.inference.intake import Intake
+from harflow.inference.input_adapter import InputAdapter
 from harflow.project.copying import INTERVALS, Copies, place_of
 from harflow.reading.collection import reader
 from harflow.reading.options import Names, Options
 from harflow.signals.channels import Layout
 from harflow.signals.index import WindowIndex
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 from harflow.signals.windows import Windows
 
 NAMELESS = "wearer"
@@ -32,14 +32,14 @@ def read_labelled(
             raise HarflowError(f"{path} does not exist. Check the path.")
     subject = names.subject
     try:
-        stretches, ledger = _read(
+        stretches, report = _read(
             paths, options, names.model_copy(update={"subject": None}), intervals
         )
     except HarflowError:  # here nothing need say whose they are; any other fault comes again
         named = names.model_copy(update={"subject": subject or NAMELESS})
-        stretches, ledger = _read(paths, options, named, intervals)
-    warnings = [*ledger.warnings]
-    warnings += [f"{n:,} rows were left out: {why}." for why, n in ledger.dropped.items() if n]
+        stretches, report = _read(paths, options, named, intervals)
+    warnings = [*report.warnings]
+    warnings += [f"{n:,} rows were left out: {why}." for why, n in report.dropped.items() if n]
     people = natural_sort({stretch.subject for stretch in stretches})
     if len(people) == 1:
         return [replace(each, subject=subject or each.subject) for each in stretches], warnings
@@ -58,36 +58,36 @@ def windows_for(
     manifest: Manifest, stretches: list[Stretch], null_label: str | None
 ) -> tuple[WindowIndex, list[str]]:
     """The labelled windows, after the checks that `harflow predict` makes; and warnings."""
-    intakes: dict[str, tuple[Intake, list[np.ndarray]]] = {}
+    intakes: dict[str, tuple[InputAdapter, list[np.ndarray]]] = {}
     picked = []
     for stretch in stretches:
-        intake = Intake(manifest, Layout(stretch.channels, stretch.rate), stretch.source)
-        signals = intake.picker()(stretch.signals)
-        intakes.setdefault(stretch.source, (intake, []))[1].append(signals)
+        adapter = InputAdapter(manifest, Layout(stretch.channels, stretch.rate), stretch.source)
+        signals = adapter.picker()(stretch.signals)
+        intakes.setdefault(stretch.source, (adapter, []))[1].append(signals)
         own = len(manifest["channels"])
         picked.append(
-            replace(stretch, signals=signals[:, :own], channels=intake.layout.channels[:own])
+            replace(stretch, signals=signals[:, :own], channels=adapter.layout.channels[:own])
         )
-    for intake, runs in intakes.values():
-        _check_values(intake, runs, manifest["window"])
+    for adapter, runs in intakes.values():
+        _check_values(adapter, runs, manifest["window"])
     selection = Selection(rate=manifest["rate"], null_label=null_label)
-    recordings = prepare(picked, selection, Ledger())
-    warnings = [warning for intake, _ in intakes.values() for warning in intake.warnings]
+    recordings = prepare(picked, selection, ReadReport())
+    warnings = [warning for adapter, _ in intakes.values() for warning in adapter.warnings]
     return WindowIndex.within_segments(recordings, manifest["window"], manifest["step"]), warnings
 
 
-def _check_values(intake: Intake, runs: list[np.ndarray], length: int) -> None:
+def _check_values(adapter: InputAdapter, runs: list[np.ndarray], length: int) -> None:
     signals = np.concatenate(runs)
     length = min(length, len(signals))
     starts = np.arange(0, len(signals) - length + 1, length)
-    windows = Windows(signals, starts, length, intake.layout).array()
-    intake.check_gravity(windows)
-    intake.check_turning(windows)
+    windows = Windows(signals, starts, length, adapter.layout).array()
+    adapter.check_gravity(windows)
+    adapter.check_turning(windows)
 
 
 def _read(
     paths: Sequence[Path], options: Options, names: Names, intervals: Sequence[Path]
-) -> tuple[list[Stretch], Ledger]:
+) -> tuple[list[Stretch], ReadReport]:
     """Through links in a scratch folder, laid out as `harflow add` would lay out its copies."""
     with tempfile.TemporaryDirectory() as scratch:
         copies, given = Copies(Path(scratch)), names.model_dump(exclude_none=True)
@@ -107,5 +107,5 @@ def _read(
             "paths": dict.fromkeys(files, given),
             "intervals": [f"{INTERVALS}/*"] if intervals else [],
         }
-        ledger = Ledger()
-        return list(reader.read(Path(scratch), settings, ledger)), ledger
+        report = ReadReport()
+        return list(reader.read(Path(scratch), settings, report)), report

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from harflow.core.files import atomic
-from harflow.reading.gathering import Table
+from harflow.reading.discovery import Table
 from harflow.reading.recordings import Recording
-from harflow.reading.remarks import merged
 from harflow.reading.series import Series, joined
+from harflow.reading.warning_groups import merged
 from harflow.signals.channels import UNITS, axes_of, kind_of
 from harflow.signals.derivation import obtainable
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 MOST_POINTS_DRAWN = 20_000
 
 
-def summarise(recordings: list[Recording], ledger: Ledger) -> dict[str, Any]:
+def summarise(recordings: list[Recording], report: ReadReport) -> dict[str, Any]:
     """Counts and statistics are those of the rows as recorded, before any resampling."""
     values: dict[str, list[Series]] = {}
     for recording in recordings:
@@ -36,7 +36,7 @@ def summarise(recordings: list[Recording], ledger: Ledger) -> dict[str, Any]:
         "rate_hz": _short(np.average([lead.clock.rate for lead in leads], weights=counts)),
         "duration_s": _short(sum(map(_duration, recordings))),
         "gaps": [gap for recording in recordings for gap in _gaps(recording)],
-        "warnings": merged(ledger.warnings, {table.rows.file for table in tables}),
+        "warnings": merged(report.warnings, {table.rows.file for table in tables}),
         "channels": {
             channel: _moments(joined(parts)) | {"unit": UNITS.get(kind_of(channel))}
             for channel, parts in values.items()
@@ -46,8 +46,8 @@ def summarise(recordings: list[Recording], ledger: Ledger) -> dict[str, Any]:
         "recordings": len(recordings),
         "subjects": sorted({recording.subject for recording in recordings} - {""}),
         "labels": sorted(labels - {""}),
-        "dropped": {reason: rows for reason, rows in ledger.dropped.items() if rows},
-        "repaired": {reason: rows for reason, rows in ledger.repaired.items() if rows},
+        "dropped": {reason: rows for reason, rows in report.dropped.items() if rows},
+        "repaired": {reason: rows for reason, rows in report.repaired.items() if rows},
     }
 
 

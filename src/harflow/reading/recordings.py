@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from harflow.core.errors import HarflowError
-from harflow.reading import liveness
+from harflow.reading import dropout
 from harflow.reading.archives import Member, walk
 from harflow.reading.clocks.aligning import Passage, Run, Stream, align
 from harflow.reading.clocks.clock import Clock, changes_in, read_clock, without_held_values
-from harflow.reading.clocks.spreading import repeats_rows
-from harflow.reading.gathering import Table, gather, is_among
+from harflow.reading.clocks.dejittering import repeats_rows
+from harflow.reading.discovery import Table, gather, is_among
 from harflow.reading.options import Options
 from harflow.reading.series import stacked, where
 from harflow.reading.sources.known import COMPANION_FILES
@@ -21,7 +21,7 @@ from harflow.reading.tables.long import Trial
 from harflow.reading.tables.rows import Part, Rows
 from harflow.reading.units.sensors import Sensor, Track
 from harflow.signals.channels import Layout, axes_of, kind_of, position_of
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 LEADING = ("acc", "lin", "grav", "gyro", "mag")  # the first that is there sets the rate
 SLOWEST_HZ = 4  # a step or a stroke takes about half a second
@@ -63,40 +63,40 @@ class Recording:
 
 
 def read_recordings(
-    path: Path, options: Options | None = None, ledger: Ledger | None = None
+    path: Path, options: Options | None = None, report: ReadReport | None = None
 ) -> list[Recording]:
-    return list(recordings_at(path, options or Options(), ledger or Ledger()))
+    return list(recordings_at(path, options or Options(), report or ReadReport()))
 
 
-def recordings_at(path: Path, options: Options, ledger: Ledger) -> Iterator[Recording]:
+def recordings_at(path: Path, options: Options, report: ReadReport) -> Iterator[Recording]:
     """A single file is read with those beside it that describe it."""
     names = [name for name in COMPANION_FILES if path.is_file() and (path.parent / name).is_file()]
     beside = [replace(member, name=name) for name in names for member in walk(path.parent / name)]
-    return recordings_in(list(walk(path)), options, ledger, beside)
+    return recordings_in(list(walk(path)), options, report, beside)
 
 
 def recordings_in(
-    members: list[Member], options: Options, ledger: Ledger, beside: list[Member] | None = None
+    members: list[Member], options: Options, report: ReadReport, beside: list[Member] | None = None
 ) -> Iterator[Recording]:
     left_out = [*options.ignore, *options.intervals]
     members = [member for member in members if not is_among(member.name, left_out)]
-    for name, tables in gather(members, beside or [], options, ledger):
+    for name, tables in gather(members, beside or [], options, report):
         trials = dict.fromkeys(key for table in tables for key in table.rows.parts)
         for key in trials:
             rows = (len(t.rows.parts[key].time) for t in tables if key in t.rows.parts)
             if next(rows) < 2 and len(trials) > 1:
-                ledger.dropped["the only row of its trial"] += 1
-            elif streams := _streams(tables, key, options, ledger):
-                passages = [_on_own_clock(each, tables[0].rows) for each in align(streams, ledger)]
+                report.dropped["the only row of its trial"] += 1
+            elif streams := _streams(tables, key, options, report):
+                passages = [_on_own_clock(each, tables[0].rows) for each in align(streams, report)]
                 yield Recording(name, *key, passages, streams, tables)
             else:
-                ledger.warnings.append(
+                report.warnings.append(
                     f"{tables[0].rows.file}: '{' '.join(key).strip()}' has no readings, so it was "
                     "left out."
                 )
 
 
-def _streams(tables: list[Table], key: Trial, options: Options, ledger: Ledger) -> list[Stream]:
+def _streams(tables: list[Table], key: Trial, options: Options, report: ReadReport) -> list[Stream]:
     streams: list[Stream] = []
     taken: set[str] = set()
     for index, table in enumerate(tables):
@@ -115,15 +115,15 @@ def _streams(tables: list[Table], key: Trial, options: Options, ledger: Ledger) 
             channels, values = (*axes_of(sensor.name), *others), [*track.values, *others.values()]
             stream = Stream(rows.file, index, channels, values, track.rows, clock)
             streams.append(stream if number else _labelled(stream, rows, part))
-            _remark_on_faults(rows.file, sensor, track, part, ledger)
+            _remark_on_faults(rows.file, sensor, track, part, report)
             if not number:  # a row counts once, however many sensors it holds
-                ledger.dropped.update(clock.dropped)
-                ledger.dropped.update({"missing value": track.missing, DEAD: track.dead})
-                ledger.repaired.update(clock.repaired)
-                _check_rate(rows, clock.rate, ledger)
+                report.dropped.update(clock.dropped)
+                report.dropped.update({"missing value": track.missing, DEAD: track.dead})
+                report.repaired.update(clock.repaired)
+                _check_rate(rows, clock.rate, report)
     streams.sort(key=lambda stream: _rank(stream.channels[0]))
     if streams and (rate := streams[0].clock.rate) < 0.99 * SLOWEST_HZ:
-        ledger.warnings.append(
+        report.warnings.append(
             f"{streams[0].file} is sampled at {rate:.2g} Hz, too slowly to show movement. Record "
             "at 20 Hz or more."
         )
@@ -165,27 +165,29 @@ def _on_own_clock(passage: Passage, rows: Rows) -> Passage:
     return replace(passage, stamp=stamp)
 
 
-def _remark_on_faults(file: str, sensor: Sensor, track: Track, part: Part, ledger: Ledger) -> None:
+def _remark_on_faults(
+    file: str, sensor: Sensor, track: Track, part: Part, report: ReadReport
+) -> None:
     where = f"{file}: '{sensor.titles[0] or sensor.name}'"
-    if (seconds := track.dead / sensor.rate) >= liveness.DEAD_SECONDS:
-        ledger.warnings.append(
+    if (seconds := track.dead / sensor.rate) >= dropout.DEAD_SECONDS:
+        report.warnings.append(
             f"{where} reads 0,0,0 for {seconds:,.0f} s in all. That is no measurement, and was "
             "left out."
         )
     if kind_of(sensor.name) not in ("grav", "mag"):  # these may be renewed seldom
         *axes, time = (column.pick(track.rows) for column in (*track.values, part.time))
-        if spans := liveness.frozen_spans(axes, time, sensor.rate):
+        if spans := dropout.frozen_spans(axes, time, sensor.rate):
             moment, longest = max(spans, key=lambda span: span[1])
             total = sum(length for _, length in spans)
             more = f", and {len(spans)} times for {total:,.0f} s in all" if spans[1:] else ""
-            ledger.warnings.append(
+            report.warnings.append(
                 f"{where} keeps the same values for {longest:,.0f} s from "
                 f"{moment - part.time.at(0):,.0f} s on{more}. The sensor may have hung or slept, "
                 "and such spans look like rest."
             )
 
 
-def _check_rate(rows: Rows, measured: float, ledger: Ledger) -> None:
+def _check_rate(rows: Rows, measured: float, report: ReadReport) -> None:
     rates = rows.timing.rates
     if not rates or any(1 / RATE_SLACK < measured / rate < RATE_SLACK for rate in rates):
         return
@@ -196,7 +198,7 @@ def _check_rate(rows: Rows, measured: float, ledger: Ledger) -> None:
             f"{problem}, and has no unit. If the time is right, set `time_unit` (--time-unit); "
             f"if the rate is, {remedy}."
         )
-    ledger.warnings.append(f"{problem}. The time was followed; if it is wrong, {remedy}.")
+    report.warnings.append(f"{problem}. The time was followed; if it is wrong, {remedy}.")
 
 
 def _rank(name: str) -> tuple[bool, int]:

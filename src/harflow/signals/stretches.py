@@ -28,7 +28,7 @@ class Stretch:
 
 
 @dataclass
-class Ledger:
+class ReadReport:
     """What a reader has to tell besides the signals. All of it appears in the report."""
 
     dropped: Counter[str] = field(default_factory=Counter)  # rows, by reason

@@ -11,7 +11,7 @@ from harflow.core.ordering import natural_sort
 from harflow.datasets.options import WisdmOptions
 from harflow.datasets.public.wisdm import TERMS, Edition, read_edition
 from harflow.signals.channels import STANDARD_GRAVITY
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "J. W. Lockhart, G. M. Weiss, J. C. Xue, S. T. Gallagher, A. B. Grosner and T. T. Pulickal "
@@ -41,18 +41,18 @@ ACTITRACKER = Edition(
 )
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     seconds: Counter[str] = Counter()
     weightless: Counter[str] = Counter()
-    for stretch in read_edition(ACTITRACKER, raw, WisdmOptions(**options), ledger):
+    for stretch in read_edition(ACTITRACKER, raw, WisdmOptions(**options), report):
         gravity = _gravity_by_second(stretch)
         seconds[stretch.subject] += len(gravity)
         weightless[stretch.subject] += int(np.sum(gravity < LEAST_GRAVITY))
         yield stretch
     if users := natural_sort(u for u in seconds if weightless[u] > NOTABLE_SHARE * seconds[u]):
         shares = ", ".join(f"{user} ({weightless[user] / seconds[user]:.0%})" for user in users)
-        ledger.warnings.append(
+        report.warnings.append(
             f"The acceleration of these users has no gravity, for this share of their time: "
             f"{shares}. It is kept as `acc`, though it shows no posture, and methods that rely on "
             "gravity will misread it. To leave them out, list the others under `subjects`."

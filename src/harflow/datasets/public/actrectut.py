@@ -11,7 +11,7 @@ from harflow.core.errors import HarflowError
 from harflow.datasets.matlab import read_variable
 from harflow.datasets.published import Files, compare_counts, runs
 from harflow.signals.channels import STANDARD_GRAVITY
-from harflow.signals.stretches import UNLABELLED, Ledger, Stretch
+from harflow.signals.stretches import UNLABELLED, ReadReport, Stretch
 
 CITATION = (
     "A. Bulling, U. Blanke and B. Schiele (2014). A tutorial on human activity recognition using "
@@ -32,8 +32,8 @@ LABELS = (  # by code, from 1
 )
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     files = Files(raw).matching(r"subject(\d+)_gesture/data\.mat", "Data/subject1_gesture/data.mat")
     found = Counter(subjects=len(files))
     for (subject,), member in sorted(files.items()):
@@ -47,4 +47,4 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
         labels = np.array(LABELS)[codes.astype(int) - 1]
         found["bouts"] += sum(labels[rows.start] != UNLABELLED for rows in runs(labels))
         yield Stretch(subject, "gestures", signals, CHANNELS, RATE, labels, member.name)
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)

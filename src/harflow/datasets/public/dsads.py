@@ -14,7 +14,7 @@ from harflow.datasets.lines import read_lines
 from harflow.datasets.options import DsadsOptions, DsadsPosition
 from harflow.datasets.published import Files, compare_counts
 from harflow.signals.channels import axes_of, sensor_at
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "B. Barshan and K. Altun. Daily and Sports Activities. UCI Machine Learning Repository. "
@@ -36,9 +36,9 @@ LABELS = (
 COPIES = {("8", "17"), ("8", "18")}  # subject and activity: subject 4's samples, ten rows later
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
     """An activity is a trial. Its files are not joined, since not all follow on each other."""
-    ledger.citation, ledger.terms = CITATION, TERMS
+    report.citation, report.terms = CITATION, TERMS
     only = DsadsOptions(**options).position
     sensors = [sensor_at(at, kind) for at in ([""] if only else POSITIONS) for kind in KINDS]
     channels = tuple(channel for sensor in sensors for channel in axes_of(sensor))
@@ -49,12 +49,12 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
         fields = read_lines(member).split(UNIT_WIDTH * len(POSITIONS), ",")
         values = fields.floats(range(fields.width))
         if (subject, activity) in COPIES:
-            ledger.dropped["subject 8's copy of subject 4's rowing and jumping"] += len(values)
+            report.dropped["subject 8's copy of subject 4's rowing and jumping"] += len(values)
             continue
         length = int(np.flatnonzero(values.any(axis=1)).max(initial=-1)) + 1
-        ledger.dropped["zeros that pad a file and give its label away"] += len(values) - length
+        report.dropped["zeros that pad a file and give its label away"] += len(values) - length
         signals = values[:length, first : first + len(channels)]
         label = LABELS[int(activity) - 1]
         yield Stretch(subject, f"a{activity}", signals, channels, RATE, label, member.name)
     found = {"subjects": len({subject for _, subject, _ in files}), "files": len(files)}
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)

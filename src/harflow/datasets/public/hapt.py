@@ -12,7 +12,7 @@ from harflow.datasets.lines import malformed, read_lines, read_matrix
 from harflow.datasets.published import Files, compare_counts
 from harflow.reading.archives import Member
 from harflow.signals.channels import STANDARD_GRAVITY, axes_of
-from harflow.signals.stretches import UNLABELLED, Ledger, Stretch
+from harflow.signals.stretches import UNLABELLED, ReadReport, Stretch
 
 CITATION = (
     "J.-L. Reyes-Ortiz, L. Oneto, A. Samà, X. Parra and D. Anguita (2015). Transition-aware "
@@ -47,8 +47,8 @@ class Interval(NamedTuple):
     last: int  # inclusive
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     files = Files(raw)
     recordings = files.matching(r"acc_exp(\d+)_user(\d+)\.txt", "RawData/acc_exp01_user01.txt")
     label_file = files.named("labels.txt")
@@ -73,7 +73,7 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
             labels=_per_sample(labelled, len(acc), label_file),
             source=acc_file.name,
         )
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)
 
 
 def _intervals(member: Member) -> defaultdict[tuple[int, int], list[Interval]]:

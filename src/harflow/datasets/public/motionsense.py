@@ -10,7 +10,7 @@ from harflow.datasets.lines import read_lines
 from harflow.datasets.published import Files, compare_counts
 from harflow.reading.archives import Member
 from harflow.signals.channels import AXES, STANDARD_GRAVITY, axes_of
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "M. Malekzadeh, R. G. Clegg, A. Cavallaro and H. Haddadi (2019). Mobile sensor data "
@@ -36,8 +36,8 @@ LABELS = {
 PATH = rf"(?<!Accelerometer_data/)(?<!Gyroscope_data/)({'|'.join(LABELS)})_(\d+)/sub_(\d+)\.csv"
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     files = Files(raw).matching(PATH, "A_DeviceMotion_data/wlk_7/sub_1.csv")
     rows = 0
     for code, trial, subject in sorted(files, key=lambda key: (int(key[2]), int(key[1]))):
@@ -47,7 +47,7 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
         label = LABELS[code.lower()]
         yield Stretch(str(int(subject)), trial, signals, CHANNELS, RATE, label, member.name)
     found = {"subjects": len({key[2] for key in files}), "trials": len(files), "rows": rows}
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)
 
 
 def _signals(member: Member) -> np.ndarray:

@@ -13,7 +13,7 @@ from harflow.datasets.options import OpportunityOptions
 from harflow.datasets.published import Files, compare_counts, pieces, runs
 from harflow.reading.archives import Member
 from harflow.signals.channels import STANDARD_GRAVITY, axes_of, position_of
-from harflow.signals.stretches import UNLABELLED, Ledger, Stretch
+from harflow.signals.stretches import UNLABELLED, ReadReport, Stretch
 
 CITATION = (
     "D. Roggen et al. (2010). Collecting complex activity data sets in highly rich networked "
@@ -67,8 +67,8 @@ FACTORS = _factors()
 CHANNELS = tuple(FACTORS)
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     keep_drill = OpportunityOptions(**options).drill
     files = Files(raw).matching(r"S(\d+)-(ADL\d+|Drill)\.dat", "dataset/S1-ADL1.dat")
     found = Counter(subjects=len({subject for subject, _ in files}), recordings=len(files))
@@ -77,14 +77,14 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
         found["labelled segments"] += sum(bool(codes[rows.start]) for rows in runs(codes))
         trial = run.upper().replace("DRILL", "Drill")
         if trial == "Drill" and not keep_drill:
-            ledger.dropped["drill run (`drill: false`)"] += len(times)
+            report.dropped["drill run (`drill: false`)"] += len(times)
             continue
-        signals = _filled(signals, member, ledger)
+        signals = _filled(signals, member, report)
         labels = np.array([LABELS.get(code, UNLABELLED) for code in range(max(LABELS) + 1)])[codes]
         steps = np.diff(times)
         for rows in pieces(len(times), (steps <= 0) | (steps > MAX_STEP_MS)):
             yield Stretch(subject, trial, signals[rows], CHANNELS, RATE, labels[rows], member.name)
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)
 
 
 def _parse(member: Member) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -99,15 +99,15 @@ def _parse(member: Member) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return times, signals, codes
 
 
-def _filled(signals: np.ndarray, member: Member, ledger: Ledger) -> np.ndarray:
+def _filled(signals: np.ndarray, member: Member, report: ReadReport) -> np.ndarray:
     """Fill forwards, as Cho and Yoon do; before a sensor's first value, backwards."""
     missing = np.isnan(signals)
     positions = np.array([position_of(channel) for channel in CHANNELS])
     for position in dict.fromkeys(positions):
         absent = missing[:, positions == position]
-        ledger.repaired[f"missing value filled in ({position})"] += int(absent.any(axis=1).sum())
+        report.repaired[f"missing value filled in ({position})"] += int(absent.any(axis=1).sum())
         if absent.all(axis=0).any():
-            ledger.warnings.append(
+            report.warnings.append(
                 f"In {member.name}, channels of {position} have no value at all and are set to 0. "
                 f"Leave {position} out of `channels` if that matters."
             )

@@ -12,7 +12,7 @@ from harflow.datasets.options import ShoaibOptions, ShoaibPosition
 from harflow.datasets.published import Files, compare_counts, runs
 from harflow.reading.archives import Member
 from harflow.signals.channels import axes_of, sensor_at
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "M. Shoaib, S. Bosch, O. D. Incel, H. Scholten and P. J. M. Havinga (2014). Fusion of "
@@ -33,9 +33,9 @@ MAX_MAGNITUDE = 1000.0
 LONGEST_REPAIR = 5  # samples
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
     """Each activity is a recording of its own, and so a trial."""
-    ledger.citation, ledger.terms = CITATION, TERMS
+    report.citation, report.terms = CITATION, TERMS
     only = ShoaibOptions(**options).position
     positions = [only] if only else POSITIONS
     sensors = [
@@ -44,23 +44,23 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
     channels = tuple(channel for sensor in sensors for channel in axes_of(sensor))
     files = Files(raw).matching(r"Participant_(\d+)\.csv", "DataSet/Participant_1.csv")
     for (subject,), member in sorted(files.items(), key=lambda item: int(item[0][0])):
-        signals, labels = _parse(member, positions, ledger)
+        signals, labels = _parse(member, positions, report)
         for trial, rows in enumerate(runs(labels), start=1):
             label = str(labels[rows.start])
-            for sound in _without_faults(signals[rows], ledger):
+            for sound in _without_faults(signals[rows], report):
                 yield Stretch(subject, str(trial), sound, channels, RATE, label, member.name)
-    compare_counts(ledger, {"subjects": len(files)}, PUBLISHED)
+    compare_counts(report, {"subjects": len(files)}, PUBLISHED)
 
 
 def _parse(
-    member: Member, positions: Sequence[str], ledger: Ledger
+    member: Member, positions: Sequence[str], report: ReadReport
 ) -> tuple[np.ndarray, np.ndarray]:
     lines = read_lines(member)
     if lines[:HEADER_LINES].matching(f"^{NUMBER},{NUMBER},").any():
         raise lines.error(0, f"expected {HEADER_LINES} header lines before the numbers")
     body = lines[HEADER_LINES:]
     empty = body.matching("^,*$")
-    ledger.dropped["empty row"] += int(empty.sum())
+    report.dropped["empty row"] += int(empty.sum())
     body = body[~empty]
     fields = body.split(WIDTH, ",")
     starts = [POSITIONS.index(position) * BLOCK_WIDTH + 1 for position in positions]
@@ -68,7 +68,7 @@ def _parse(
 
     labels = np.array(pc.ascii_lower(fields.text(WIDTH - 1)).to_pylist(), object)
     for wrong, right in MISSPELLINGS.items():
-        ledger.repaired[f"label spelled '{wrong}'"] += int((labels == wrong).sum())
+        report.repaired[f"label spelled '{wrong}'"] += int((labels == wrong).sum())
         labels[labels == wrong] = right
     if len(unknown := np.flatnonzero(~np.isin(labels, LABELS))):
         problem = f"the label {labels[unknown[0]][:40]!r} is not one of {', '.join(LABELS)}"
@@ -76,7 +76,7 @@ def _parse(
     return fields.floats(columns, missing=True), labels
 
 
-def _without_faults(signals: np.ndarray, ledger: Ledger) -> Iterator[np.ndarray]:
+def _without_faults(signals: np.ndarray, report: ReadReport) -> Iterator[np.ndarray]:
     """Bridge a brief fault of a sensor from its neighbours, and cut out any other."""
     vectors = signals.reshape(len(signals), -1, 3)
     faulty = ~(np.linalg.norm(vectors.astype(np.float64), axis=2) <= MAX_MAGNITUDE)  # or missing
@@ -91,7 +91,7 @@ def _without_faults(signals: np.ndarray, ledger: Ledger) -> Iterator[np.ndarray]
             else:
                 before, after = vectors[rows.start - 1, sensor], vectors[rows.stop, sensor]
                 vectors[rows, sensor] = np.linspace(before, after, length + 2)[1:-1]
-    ledger.repaired["brief sensor fault, interpolated"] += int(faulty[usable].any(axis=1).sum())
-    ledger.dropped["sensor fault"] += int((~usable).sum())
+    report.repaired["brief sensor fault, interpolated"] += int(faulty[usable].any(axis=1).sum())
+    report.dropped["sensor fault"] += int((~usable).sum())
     signals = vectors.reshape(signals.shape)
     yield from (signals[rows] for rows in runs(usable) if usable[rows.start])

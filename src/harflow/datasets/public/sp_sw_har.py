@@ -13,7 +13,7 @@ from harflow.datasets.options import SpSwHarOptions
 from harflow.datasets.published import Files, compare_counts, pieces
 from harflow.reading.archives import Member
 from harflow.signals.channels import AXES, axes_of
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "M. Matey-Sanz, S. Casteleyn and C. Granell (2023). Dataset of inertial measurements of "
@@ -31,8 +31,8 @@ LABELS = ("SEATED", "STANDING_UP", "WALKING", "TURNING", "SITTING_DOWN")
 MAX_STEP_MS = 500
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     ending, rate = DEVICES[SpSwHarOptions(**options).device]
     files = Files(raw).matching(rf"s(\d+)_(\d+)_{ending}\.csv", f"DATA/s01/s01_01_{ending}.csv")
     for numbers, member in sorted(files.items()):
@@ -41,7 +41,7 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
         for rows in pieces(len(times), np.abs(np.diff(times)) > MAX_STEP_MS):
             yield Stretch(subject, trial, signals[rows], CHANNELS, rate, labels[rows], member.name)
     found = {"subjects": len({subject for subject, _ in files}), "recordings": len(files)}
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)
 
 
 def _parse(member: Member) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

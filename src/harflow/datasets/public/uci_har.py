@@ -13,7 +13,7 @@ from harflow.datasets.lines import read_lines, read_matrix
 from harflow.datasets.published import Files, compare_counts
 from harflow.reading.archives import Member
 from harflow.signals.channels import AXES, STANDARD_GRAVITY, axes_of
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "D. Anguita, A. Ghio, L. Oneto, X. Parra and J. L. Reyes-Ortiz (2013). A public domain "
@@ -33,22 +33,22 @@ SENSORS = {  # the files' name for each, and the factor to SI
 CHANNELS = tuple(channel for sensor in SENSORS for channel in axes_of(sensor))
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     files = Files(raw)
-    ledger.provided_columns = feature_columns(files.named("features.txt"))
-    found = Counter(features=len(ledger.provided_columns))
+    report.provided_columns = feature_columns(files.named("features.txt"))
+    found = Counter(features=len(report.provided_columns))
     subjects = set()
     for side in ("train", "test"):
-        for window in _windows(files, side, len(ledger.provided_columns)):
+        for window in _windows(files, side, len(report.provided_columns)):
             found[f"{side} windows"] += 1
             subjects.add(window.subject)
             yield window
-    ledger.notes.append(
+    report.notes.append(
         "The data comes as windows that overlap by half, so each sample is counted about twice. "
         "Its authors scaled the 561 features to between -1 and 1 before publishing them."
     )
-    compare_counts(ledger, {**found, "subjects": len(subjects)}, PUBLISHED)
+    compare_counts(report, {**found, "subjects": len(subjects)}, PUBLISHED)
 
 
 def feature_columns(member: Member) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ import numpy as np
 from harflow.datasets.matlab import read_variable
 from harflow.datasets.published import Files, compare_counts
 from harflow.signals.channels import STANDARD_GRAVITY, axes_of
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "C. Chen, R. Jafari and N. Kehtarnavaz (2015). UTD-MHAD: a multimodal dataset for human "
@@ -30,13 +30,13 @@ LABELS = (
 PATH = r"a([1-9]|1\d|2[0-7])_s(\d+)_t(\d+)_inertial\.mat"
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
     """A subject's first repetitions of all actions are trial 1, and so on."""
-    ledger.citation, ledger.terms = CITATION, TERMS
+    report.citation, report.terms = CITATION, TERMS
     files = Files(raw).matching(PATH, "Inertial/a1_s1_t1_inertial.mat")
     for action, subject, trial in sorted(files, key=lambda key: [int(key[i]) for i in (1, 2, 0)]):
         member = files[action, subject, trial]
         signals = read_variable(member, "d_iner", len(CHANNELS)) * TO_SI
         yield Stretch(subject, trial, signals, CHANNELS, RATE, LABELS[int(action) - 1], member.name)
     found = {"subjects": len({subject for _, subject, _ in files}), "recordings": len(files)}
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)

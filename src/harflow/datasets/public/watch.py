@@ -11,7 +11,7 @@ import numpy as np
 from harflow.core.errors import HarflowError
 from harflow.datasets.published import Files, compare_counts
 from harflow.signals.channels import STANDARD_GRAVITY, axes_of
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "D. M. Burns, N. Leung, M. Hardisty, C. Whyne, P. Henry and S. McLachlin (2018). Shoulder "
@@ -37,8 +37,8 @@ EXERCISES = {
 }
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
     member = Files(raw).named("watch_dataset.npy")
     content = member.read()
     if hashlib.sha256(content).hexdigest() != SHA256:
@@ -58,4 +58,4 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
             source=member.name,
         )
     found = {"subjects": len(set(data["subject"])), "recordings": len(data["X"])}
-    compare_counts(ledger, found, PUBLISHED)
+    compare_counts(report, found, PUBLISHED)

@@ -11,7 +11,7 @@ from harflow.datasets.public.wisdm_clock import RATE, by_clock
 from harflow.datasets.public.wisdm_records import RecordParser
 from harflow.datasets.published import Files, compare_counts
 from harflow.signals.channels import axes_of
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 CITATION = (
     "J. R. Kwapisz, G. M. Weiss and S. A. Moore (2010). Activity recognition using cell phone "
@@ -51,17 +51,17 @@ WISDM = Edition(
 )
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
-    yield from read_edition(WISDM, raw, WisdmOptions(**options), ledger)
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
+    yield from read_edition(WISDM, raw, WisdmOptions(**options), report)
 
 
 def read_edition(
-    edition: Edition, raw: Path, options: WisdmOptions, ledger: Ledger
+    edition: Edition, raw: Path, options: WisdmOptions, report: ReadReport
 ) -> Iterator[Stretch]:
     """The files name no trials, so each run of one user and one activity is taken as one."""
     member = Files(raw).named(edition.file)
-    parser = RecordParser(member, list(edition.labels), ledger)
+    parser = RecordParser(member, list(edition.labels), report)
     trials: Counter[int] = Counter()
     rows: Counter[str] = Counter()
     lost = 0
@@ -72,24 +72,24 @@ def read_edition(
         if options.timing == "rows":
             stretches = [run.acc]
         else:
-            before = ledger.dropped.total()
+            before = report.dropped.total()
             stretches = [
-                *by_clock(run.times, run.acc, edition.ticks_per_s, options.max_gap_s, ledger)
+                *by_clock(run.times, run.acc, edition.ticks_per_s, options.max_gap_s, report)
             ]
-            lost += ledger.dropped.total() - before
+            lost += report.dropped.total() - before
         subject, trial = str(run.user), str(trials[run.user])
         for acc in stretches:
             yield Stretch(subject, trial, acc, axes_of("acc"), RATE, label, member.name)
 
     found = {"subjects": len(trials), "records": parser.records, **rows}
-    compare_counts(ledger, found, edition.published)
+    compare_counts(report, found, edition.published)
     if options.timing == "rows":
-        ledger.notes.append(
+        report.notes.append(
             "Time stamps are ignored (`timing: rows`): repeated and all-zero rows are kept, and "
             "windows may span gaps."
         )
     elif lost > LOSS_WORTH_A_WARNING * rows.total():
-        ledger.warnings.append(
+        report.warnings.append(
             f"Faulty time stamps cost {lost / rows.total():.0%} of the rows. Raise "
             "`options.max_gap_s`, or set `options.timing: rows` to ignore the clock."
         )

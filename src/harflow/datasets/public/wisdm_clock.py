@@ -8,7 +8,7 @@ import pandas as pd
 
 from harflow.datasets.published import pieces
 from harflow.signals.resampling import resample
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 RATE = 20.0
 SHORTEST_STRETCH_S = 1.0
@@ -16,14 +16,14 @@ MAX_OVERSAMPLING = 50
 
 
 def by_clock(
-    times: np.ndarray, acc: np.ndarray, ticks_per_s: float, max_gap_s: float, ledger: Ledger
+    times: np.ndarray, acc: np.ndarray, ticks_per_s: float, max_gap_s: float, report: ReadReport
 ) -> Iterator[np.ndarray]:
     """The stretches of one run: cut at gaps and clock resets, then resampled to `RATE`."""
 
     def drop(reason: str, rows: np.ndarray) -> None:
         nonlocal times, acc
         if rows.any():
-            ledger.dropped[reason] += int(rows.sum())
+            report.dropped[reason] += int(rows.sum())
             times, acc = times[~rows], acc[~rows]
 
     drop("time stamp 0", times == 0)
@@ -36,11 +36,11 @@ def by_clock(
     for rows in pieces(len(times), (steps < 0) | (steps > max_gap_s)):
         seconds = (times[rows] - times[rows.start]) / ticks_per_s
         if seconds[-1] < SHORTEST_STRETCH_S:
-            ledger.dropped["less than a second between two gaps"] += len(seconds)
+            report.dropped["less than a second between two gaps"] += len(seconds)
         elif _on_time(seconds):
             yield acc[rows]
         else:
-            ledger.repaired["resampled to 20 Hz by its time stamp"] += len(seconds)
+            report.repaired["resampled to 20 Hz by its time stamp"] += len(seconds)
             yield _resampled(seconds, acc[rows])
 
 

@@ -11,7 +11,7 @@ from harflow.datasets.lines import Lines, read_lines
 from harflow.datasets.public.wisdm import CITATION, LABELS, TERMS
 from harflow.datasets.public.wisdm_clock import RATE
 from harflow.datasets.published import Files, compare_counts
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.signals.stretches import ReadReport, Stretch
 
 PUBLISHED = {"subjects": 36, "rows": 5_424}
 
@@ -29,9 +29,9 @@ COLUMNS = [
 ]
 
 
-def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stretch]:
-    ledger.citation, ledger.terms = CITATION, TERMS
-    ledger.provided_columns = list(COLUMNS)
+def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[Stretch]:
+    report.citation, report.terms = CITATION, TERMS
+    report.provided_columns = list(COLUMNS)
     member = Files(raw).named("WISDM_ar_v1.1_transformed.arff")
     attributes, rows = _sections(read_lines(member))
     fields = rows.split(len(attributes), ",")
@@ -45,8 +45,8 @@ def read(raw: Path, options: Mapping[str, Any], ledger: Ledger) -> Iterator[Stre
         yield Stretch(subject, "1", no_signals, (), RATE, label, member.name, features[row])
 
     if incomplete := np.isnan(features).any(axis=1).sum():
-        ledger.notes.append(f"{incomplete:,} rows lack some features. They are kept as missing.")
-    compare_counts(ledger, {"subjects": len(set(users)), "rows": len(rows)}, PUBLISHED)
+        report.notes.append(f"{incomplete:,} rows lack some features. They are kept as missing.")
+    compare_counts(report, {"subjects": len(set(users)), "rows": len(rows)}, PUBLISHED)
 
 
 def _sections(lines: Lines) -> tuple[list[str], Lines]:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from harflow.datasets.lines import NUMBER, Lines, blocks, malformed
 from harflow.datasets.published import pieces
 from harflow.reading.archives import Member
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 RECORD = rf"^\d{{1,9}},[^,]+,-?\d{{1,18}},{NUMBER},{NUMBER},{NUMBER},?$"
 UNREADABLE = "incomplete or unreadable record"
@@ -32,10 +32,10 @@ class Run(NamedTuple):
 class RecordParser:
     """Streams a file's runs, and holds no more than one run and one block of text."""
 
-    def __init__(self, member: Member, activities: Sequence[str], ledger: Ledger) -> None:
+    def __init__(self, member: Member, activities: Sequence[str], report: ReadReport) -> None:
         self._member = member
         self._activities = activities  # in lower case
-        self._ledger = ledger
+        self._ledger = report
         self._first_unreadable: tuple[int, str] | None = None
         self._unreadable = 0
         self._unknown: Counter[str] = Counter()

@@ -11,7 +11,7 @@ from harflow.core.errors import HarflowError
 from harflow.reading.clocks.clock import Clock, Piece
 from harflow.reading.series import Range, Series, stacked
 from harflow.signals.resampling import ZERO_CROSSINGS, resample
-from harflow.signals.stretches import UNLABELLED, Ledger
+from harflow.signals.stretches import UNLABELLED, ReadReport
 
 ON_GRID = 0.1  # of a period: stamps this close to the grid are only rounded
 OVERSAMPLING = 4
@@ -63,7 +63,7 @@ class Passage:
         return Run(self.start, signals, labels, self.stamp, recorded)
 
 
-def align(streams: Sequence[Stream], ledger: Ledger) -> list[Passage]:
+def align(streams: Sequence[Stream], report: ReadReport) -> list[Passage]:
     """At the first stream's rate. Where it is uniform already, its samples are kept as they are."""
     lead, rate = streams[0], streams[0].clock.rate
     if len({stream.clock.pieces[-1].epoch for stream in streams}) > 1:
@@ -93,13 +93,13 @@ def align(streams: Sequence[Stream], ledger: Ledger) -> list[Passage]:
             if index == heads[stream.table]:
                 own = len(_between(piece, grid.start, grid.end).time)
                 count = grid.length if stream.clock.rate == rate else own
-                ledger.repaired["uneven time stamp: resampled"] += count
+                report.repaired["uneven time stamp: resampled"] += count
         for table, head in heads.items():
             beside = [piece for s, piece in zip(streams, pieces, strict=True) if s.table == table]
             used = _between(pieces[head], first, last)
             covered[table] += len(used.rows)
             others = [piece for piece in beside if piece is not pieces[head]]
-            ledger.repaired["another sensor's missing value: interpolated"] += _filled(used, others)
+            report.repaired["another sensor's missing value: interpolated"] += _filled(used, others)
         if passages and inside.epoch != passages[-1].epoch:  # time goes on from where it was
             origin = grid.start - passages[-1].start - len(passages[-1].signals) / rate
         signals = parts[0].map(lambda *blocks: np.vstack([b.T for b in blocks]).T, *parts[1:])
@@ -115,9 +115,9 @@ def align(streams: Sequence[Stream], ledger: Ledger) -> list[Passage]:
     for table, head in heads.items():
         count = sum(len(piece.rows) for piece in streams[head].clock.pieces)
         reason = "alone between gaps, or while another sensor was silent"
-        ledger.dropped[reason] += (lost := count - covered[table])
+        report.dropped[reason] += (lost := count - covered[table])
         if lost > NOTABLE_LOSS * count:
-            ledger.warnings.append(
+            report.warnings.append(
                 f"{streams[head].file}: {lost / count:.0%} of its rows were left out: {reason}."
             )
     return passages

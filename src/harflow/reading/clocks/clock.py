@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from harflow.core.errors import HarflowError
-from harflow.reading.clocks.spreading import Spreader, may_be_bunched
+from harflow.reading.clocks.dejittering import Dejitterer, may_be_bunched
 from harflow.reading.series import Range, Series, Spool, Tape, joined, rows_where, where
 
 # Phones deliver a sample or two late, or not at all. Anything longer is a gap.
@@ -66,7 +66,7 @@ def read_clock(
         rows, time, steps = rows.pick(backwards), time.pick(backwards), -steps
         repaired["newest row first: reversed"] = count
     if in_packets and not counted and may_be_bunched(steps):
-        spreader, tape = Spreader(file, SPREAD_ROWS), Tape(float)
+        spreader, tape = Dejitterer(file, SPREAD_ROWS), Tape(float)
         for block in time.blocks():
             tape.append(spreader.push(block))
         tape.append(spreader.close())

@@ -12,9 +12,9 @@ from harflow.core.errors import HarflowError
 from harflow.core.ordering import natural_sort
 from harflow.reading.collection.duplicates import find_copies
 from harflow.reading.options import Options
-from harflow.reading.remarks import listed
 from harflow.reading.sources.known import PHONE_PAGE_PREFIX
-from harflow.signals.stretches import Ledger, Stretch
+from harflow.reading.warning_groups import listed
+from harflow.signals.stretches import ReadReport, Stretch
 
 
 class Recorded(NamedTuple):
@@ -31,8 +31,8 @@ class Twins(NamedTuple):
     places: str
 
 
-def without_copies(runs: list[Recorded], options: Options, ledger: Ledger) -> list[Stretch]:
-    runs = list(_exported_once(runs, ledger))
+def without_copies(runs: list[Recorded], options: Options, report: ReadReport) -> list[Stretch]:
+    runs = list(_exported_once(runs, report))
     kept = list(range(len(runs)))
     twins: list[Twins] = []
     while found := list(_twins(runs, kept)):
@@ -53,19 +53,19 @@ def without_copies(runs: list[Recorded], options: Options, ledger: Ledger) -> li
             "longer. If one corrects the other, add it with --replace."
             + "".join(f" {advice}" for advice in _same_person(pairs, set().union(*pairs)))
         )
-    ledger.dropped["copy of another recording"] += sum(len(run.samples) for run in dropped)
+    report.dropped["copy of another recording"] += sum(len(run.samples) for run in dropped)
     more = f" In all, copies were dropped from {', '.join(names)}." if len(names) > 1 else ""
-    ledger.warnings.append(
+    report.warnings.append(
         f"{twins[0].places} hold the same samples. The second was dropped.{more}"
     )
-    ledger.warnings += [
+    report.warnings += [
         f"{advice} Until then, that person may stand on both sides of a split."
         for advice in _same_person(pairs, {runs[index].stretch.subject for index in kept})
     ]
     return [runs[index].stretch for index in kept]
 
 
-def _exported_once(runs: list[Recorded], ledger: Ledger) -> Iterator[Recorded]:
+def _exported_once(runs: list[Recorded], report: ReadReport) -> Iterator[Recorded]:
     """The phone page's exports may hold trials that it exported before."""
     seen = set()
     for run in runs:
@@ -73,7 +73,7 @@ def _exported_once(runs: list[Recorded], ledger: Ledger) -> Iterator[Recorded]:
         if PurePosixPath(stretch.source).name.startswith(PHONE_PAGE_PREFIX):
             key = stretch.subject, stretch.trial, hashlib.sha256(stretch.signals.tobytes()).digest()
             if key in seen:
-                ledger.dropped["exported twice by the phone page"] += len(stretch.signals)
+                report.dropped["exported twice by the phone page"] += len(stretch.signals)
                 continue
             seen.add(key)
         yield run

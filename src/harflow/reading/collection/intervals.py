@@ -20,7 +20,7 @@ from harflow.reading.tables.headers import Meaning, meaning_of
 from harflow.reading.tables.names import doubts_about, plain_text
 from harflow.reading.tables.numbers import parse_numbers
 from harflow.reading.tables.text import codec_of, is_utf8
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 
 class Moment(NamedTuple):
@@ -54,13 +54,13 @@ class Interval:
 
 
 def read_intervals(
-    member: Member, options: Options, ledger: Ledger | None = None
+    member: Member, options: Options, report: ReadReport | None = None
 ) -> Iterator[Interval]:
     """With no ledger, names go unchecked: a garbled table must be read to be replaced."""
     checked: set[str] = set()
     options = options.at(member.name)
-    if ledger is not None and _is_utf8_read_otherwise(member, options.encoding):
-        ledger.warnings.append(
+    if report is not None and _is_utf8_read_otherwise(member, options.encoding):
+        report.warnings.append(
             f"{member.name} looks like UTF-8, but was read as {options.encoding}. If its labels "
             "are garbled, add it again with --encoding utf-8."
         )
@@ -80,9 +80,9 @@ def read_intervals(
             names = {role: plain_text(column[row]) for role, column in texts.items()}
             owner = {key: names[key] for key in ("file", "subject", "trial") if names.get(key)}
             label = names["label"]
-            if ledger is not None and cells.guessed_encoding:
+            if report is not None and cells.guessed_encoding:
                 for text in sorted({label, *owner.values()} - checked):
-                    ledger.warnings += doubts_about(text, cells.place(row))
+                    report.warnings += doubts_about(text, cells.place(row))
                     checked.add(text)
             yield Interval(cells.name, cells.place(row), start, end, label, owner, day_first)
 

@@ -11,8 +11,8 @@ from harflow.reading.clocks.times import DAY
 from harflow.reading.collection.intervals import Interval, Moment
 from harflow.reading.collection.spellings import labels_in
 from harflow.reading.recordings import Recording
-from harflow.reading.remarks import Routine
-from harflow.signals.stretches import UNLABELLED, Ledger
+from harflow.reading.warning_groups import Routine
+from harflow.signals.stretches import UNLABELLED, ReadReport
 
 DATED = 8e8  # seconds; anything later is a date
 SLACK_S = 1.0
@@ -20,8 +20,8 @@ HOUR = 3600
 
 
 class Labeller:
-    def __init__(self, intervals: list[Interval], ledger: Ledger) -> None:
-        self._intervals, self._ledger = intervals, ledger
+    def __init__(self, intervals: list[Interval], report: ReadReport) -> None:
+        self._intervals, self._ledger = intervals, report
         # Each interval's first recording and subject.
         self._reached: dict[str, tuple[str, str]] = {}
         self._used: set[str] = set()
@@ -156,7 +156,7 @@ def _is_absolute(moment: Moment) -> bool:
     return moment.is_zoned or (not moment.is_text and moment.seconds > DATED)
 
 
-def _check_zones(intervals: list[Interval], recording: Recording, ledger: Ledger) -> None:
+def _check_zones(intervals: list[Interval], recording: Recording, report: ReadReport) -> None:
     timing = recording.tables[0].rows.timing
     absolute = [interval for interval in intervals if _is_absolute(interval.start)]
     local = [i for i in intervals if i.start.is_text and not i.start.is_zoned]
@@ -171,7 +171,7 @@ def _check_zones(intervals: list[Interval], recording: Recording, ledger: Ledger
             "offset after each time, as in 10:02:00+01:00."
         )
     if local and not timing.is_text and recording.runs[0].stamp > DATED:
-        ledger.warnings.append(
+        report.warnings.append(
             Routine(
                 f"{recording.source} has Unix time stamps, so times of day in {local[0].table} "
                 "count as UTC. If they are local, write their offset, as in 10:02:00+01:00."

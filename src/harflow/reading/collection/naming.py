@@ -10,7 +10,7 @@ from harflow.reading.options import Options
 from harflow.reading.patterns import describes_files, match_names, word_after_label
 from harflow.reading.recordings import Recording
 from harflow.reading.sources.known import PHONE_PAGE_PREFIX
-from harflow.signals.stretches import UNLABELLED, Ledger
+from harflow.signals.stretches import UNLABELLED, ReadReport
 
 
 class Namer:
@@ -39,16 +39,16 @@ class Namer:
         named = replace(recording, subject=names["subject"], trial=trial)
         return named, names.get("label", UNLABELLED)
 
-    def remark_on_merging(self, ledger: Ledger) -> None:
+    def remark_on_merging(self, report: ReadReport) -> None:
         for label, files in self._after_label.items():
             if len(files) > 1:
-                ledger.warnings.append(
+                report.warnings.append(
                     f"{' and '.join(list(files.values())[:3])} all count as '{label}'. If they are "
                     "different activities, join each label's words with another sign."
                 )
         for subject, archives in self._archives.items():
             if len(archives) > 1:
-                ledger.warnings.append(
+                report.warnings.append(
                     f"{' and '.join(sorted(archives))} count as one subject, '{subject}', after "
                     "the folder inside each. If that is wrong, put /* after {subject} in `pattern`."
                 )

@@ -12,7 +12,7 @@ from harflow.reading.tables.columns import Column
 from harflow.reading.tables.headers import BODY_PART, KINDS, kind_in, squashed, words_of
 from harflow.reading.units.spellings import unit_for, unit_named
 from harflow.signals.channels import kind_of, position_of, sensor_at, sensor_of
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 MOST_DEVICES = 64
 # Titles that often mean something else, and count only if their values agree.
@@ -103,9 +103,9 @@ class Sorter:
         source: Source,
         columns: Mapping[str, Column],
         sizes: Mapping[Key, int],
-        ledger: Ledger,
+        report: ReadReport,
     ) -> None:
-        self._file, self._source, self._columns, self._ledger = head.name, source, columns, ledger
+        self._file, self._source, self._columns, self._ledger = head.name, source, columns, report
         texts = list(dict.fromkeys(key.sensor for key in sizes))
         self._kinds = {text: kind for text in texts if (kind := sensor_named(text, head, source))}
         if not self._kinds and len(texts) > 1:
@@ -119,7 +119,7 @@ class Sorter:
         self._kinds = self._kinds or {texts[0]: ("", "")}
         for key, size in sizes.items():
             if not self.is_motion(key):
-                ledger.dropped[f"no calibrated motion sensor: {key.sensor[:40]}"] += size
+                report.dropped[f"no calibrated motion sensor: {key.sensor[:40]}"] += size
 
     def is_motion(self, key: Key) -> bool:
         return key.sensor in self._kinds

@@ -11,15 +11,15 @@ from harflow.reading.clocks import times
 from harflow.reading.clocks.wrapping import counts_samples
 from harflow.reading.options import Options
 from harflow.reading.patterns import FIELDS
-from harflow.reading.remarks import Routine
 from harflow.reading.source import Source
 from harflow.reading.tables.cells import Cells, NoSensorsError
 from harflow.reading.tables.columns import ROLES, Column, name_columns
 from harflow.reading.tables.headers import squashed
 from harflow.reading.tables.long import key_columns
 from harflow.reading.tables.numbers import decimal_marks, is_missing, parse_numbers
+from harflow.reading.warning_groups import Routine
 from harflow.signals.channels import kind_of, sensor_of
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 SENDERS_COUNTER = re.compile(
     r"(?i)packet|pkt|seq|counter"
@@ -47,15 +47,15 @@ class Plan:
     marks: dict[int, str | None]  # the decimal mark of each column of numbers
 
 
-def plan_reading(head: Cells, source: Source, options: Options, ledger: Ledger) -> Plan:
+def plan_reading(head: Cells, source: Source, options: Options, report: ReadReport) -> Plan:
     if source.refusal:
         raise HarflowError(f"{head.name} {source.refusal}.")
     if source.is_rate_assumed and not options.rate:
-        ledger.warnings.append(
+        report.warnings.append(
             f"{head.name} states no rate, so the app's usual {source.rate:g} Hz was taken. If "
             "that is wrong, set `rate` (--rate)."
         )
-    titles = head.header or source.titles or _assumed_titles(head, options, ledger)
+    titles = head.header or source.titles or _assumed_titles(head, options, report)
     columns = key_columns(head, name_columns(head.name, titles, source, options), source)
     columns = [_if_a_clock(head, column) for column in columns]
     columns = _numbers_only(head, columns)
@@ -76,7 +76,7 @@ def _advances(values: np.ndarray) -> bool:
     return bool(len(steps) and np.mean(steps >= 0) > 0.9 and steps.any())
 
 
-def _assumed_titles(head: Cells, options: Options, ledger: Ledger) -> list[str]:
+def _assumed_titles(head: Cells, options: Options, report: ReadReport) -> list[str]:
     width = len(head.columns)
     if options.columns and all(key.isdigit() for key in options.columns):
         return [""] * width
@@ -91,7 +91,7 @@ def _assumed_titles(head: Cells, options: Options, ledger: Ledger) -> list[str]:
         )
     # Bare axes let the file's name say which sensor it is.
     titles = ["time"] * has_time + list("xyz" if width < 6 else BARE_CHANNELS)
-    ledger.warnings.append(
+    report.warnings.append(
         Routine(
             f"{head.name} has no header, so its columns were taken as {', '.join(titles)}. "
             "If they are not, set `columns`."

@@ -22,7 +22,7 @@ from harflow.reading.tables.names import Names
 from harflow.reading.tables.numbers import as_numbers, is_missing
 from harflow.reading.tables.plan import Group, Plan
 from harflow.reading.tables.totals import Totals, caption_column
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 TOLERATED_SHARE = 0.02  # of rows that are faulty; beyond it, the file has been misunderstood
 TOP_BLOCKS, TOLERATED_AT_TOP = 3, 0.5
@@ -50,7 +50,7 @@ class Rows:
 
 
 def read_rows(
-    sheet: Sheet, plan: Plan, options: Options, ledger: Ledger, top_only: bool = False
+    sheet: Sheet, plan: Plan, options: Options, report: ReadReport, top_only: bool = False
 ) -> list[Rows]:
     spool, names = Spool(), {role: Names(column) for role, column in plan.names.items()}
     readers = [_GroupReader(plan, group, options, spool, names) for group in plan.groups]
@@ -69,9 +69,9 @@ def read_rows(
             f"{plan.head.name} has a header, but no readings under it. Export it again."
         )
     tolerated = TOLERATED_AT_TOP if top_only else TOLERATED_SHARE
-    found = [rows for reader in readers for rows in reader.finish(tolerated, ledger)]
-    ledger.warnings += [warning for each in names.values() for warning in each.warnings]
-    ledger.warnings += [f"{plan.head.name}{warning}" for warning in plan.source.warnings]
+    found = [rows for reader in readers for rows in reader.finish(tolerated, report)]
+    report.warnings += [warning for each in names.values() for warning in each.warnings]
+    report.warnings += [f"{plan.head.name}{warning}" for warning in plan.source.warnings]
     used = {column.index for rows in found for column in rows.columns}
     unused = [c._replace(use="ignore") for c in plan.columns if c.index not in used]
     return [replace(found[0], columns=sorted([*found[0].columns, *unused])), *found[1:]]
@@ -169,9 +169,9 @@ class _GroupReader:
         keep &= ~totals
         return np.asarray(keep)
 
-    def finish(self, tolerated: float, ledger: Ledger) -> Iterator[Rows]:
+    def finish(self, tolerated: float, report: ReadReport) -> Iterator[Rows]:
         if len(self._plan.groups) == 1 and not self._group.rate:
-            ledger.dropped["row with no readings"] += self._empty
+            report.dropped["row with no readings"] += self._empty
         for (reason, problem), count in sorted(self._faults.items()):
             example = self._examples[reason, problem]
             if count > max(1, tolerated * self._rows) or not self._tapes:
@@ -179,18 +179,18 @@ class _GroupReader:
                     f"{example}, and so for {count:,} rows. Check the separator and the decimal "
                     "mark, or name the columns with `columns`."
                 )
-            ledger.warnings.append(f"{example}. Rows left out for this: {count}.")
-            ledger.dropped[reason] += count
+            report.warnings.append(f"{example}. Rows left out for this: {count}.")
+            report.dropped[reason] += count
         if self._total_lines and self._group is self._plan.groups[0]:
-            ledger.dropped["row of totals"] += len(self._total_lines)
+            report.dropped["row of totals"] += len(self._total_lines)
         if lines := self._total_lines:
             warning = (
                 f"{self._plan.head.name}, line {lines[0]} sums up other rows, and is no sample. "
                 f"Rows left out for this: {len(lines)}."
             )
-            ledger.warnings += [warning] * (warning not in ledger.warnings)
+            report.warnings += [warning] * (warning not in report.warnings)
         if not self._tapes:
-            ledger.warnings.append(
+            report.warnings.append(
                 f"{self._plan.head.name}: '{self._motion[0].title}' is empty, so that sensor was "
                 "left out."
             )
@@ -206,14 +206,14 @@ class _GroupReader:
             units[key] = [spellings[code] for code in self._units.get(codes, ())]
             found[key] = {name: tape.series() for name, tape in tapes.items()}
         sizes = {key: len(series["time", 0]) for key, series in found.items()}
-        sorter = long.Sorter(self._plan.head, self._plan.source, self._plan.names, sizes, ledger)
+        sorter = long.Sorter(self._plan.head, self._plan.source, self._plan.names, sizes, report)
         found = {key: series for key, series in found.items() if sorter.is_motion(key)}
         stamps = [[s[name] for name in s if isinstance(name, tuple)] for s in found.values()]
         seconds, timing = self._timer.seconds(stamps)
         if (counter := self._group.counter) and not self._names.keys() & {"sensor", "device"}:
             counts = (series["counter"] for series in found.values())
             if skips := sum(map(unseen_skips, counts, seconds)):
-                ledger.warnings.append(
+                report.warnings.append(
                     f"{self._plan.head.name}: '{counter.title}' skips {skips:,} times where the "
                     "time goes on evenly. If samples were lost there, set the time column to "
                     "`ignore` and give `rate` (--rate): the counter then shows the gaps."

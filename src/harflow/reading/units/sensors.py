@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harflow.reading import liveness
+from harflow.reading import dropout
 from harflow.reading.options import Options
 from harflow.reading.series import Series, joined, stacked
 from harflow.reading.tables.columns import Column
 from harflow.reading.tables.long import Trial
 from harflow.reading.tables.rows import Part, Rows
-from harflow.reading.units.judging import Judge, Verdict
 from harflow.reading.units.spellings import Unit
 from harflow.reading.units.turning import Readings
+from harflow.reading.units.unit_inference import UnitInference, Verdict
 from harflow.signals.channels import axes_of, kind_of, position_of, sensor_of
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 ORDER = ("acc", "grav", "lin", "gyro", "mag")  # those with gravity first: they can show a unit
 ONLY_ZEROS = "holds only 0,0,0, so that sensor was left out."
@@ -42,7 +42,7 @@ class Sensor(Verdict):
 
 
 def read_sensors(
-    rows: Rows, options: Options, ledger: Ledger, earlier: Sequence[Sensor] = ()
+    rows: Rows, options: Options, report: ReadReport, earlier: Sequence[Sensor] = ()
 ) -> list[Sensor]:
     """`earlier` are those of the recording's other tables."""
     columns = {column.use: column for column in rows.columns if column.is_motion}
@@ -52,7 +52,9 @@ def read_sensors(
         axes = tuple(columns[channel] for channel in axes_of(name))
         near = [s for s in (*sensors, *earlier) if position_of(s.name) == position_of(name)]
         sibling = next((s for s in near if s.unit.quantity == "acceleration"), None)
-        judge = Judge(rows, axes, options, ledger, sibling, [*names, *(s.name for s in sensors)])
+        judge = UnitInference(
+            rows, axes, options, report, sibling, [*names, *(s.name for s in sensors)]
+        )
         beside = sibling.tracks if sibling and any(sibling is each for each in sensors) else {}
         if sensor := _sensor(rows, axes, judge, beside):
             sensors.append(sensor)
@@ -60,11 +62,11 @@ def read_sensors(
 
 
 def _sensor(
-    rows: Rows, axes: tuple[Column, ...], judge: Judge, beside: dict[Trial, Track]
+    rows: Rows, axes: tuple[Column, ...], judge: UnitInference, beside: dict[Trial, Track]
 ) -> Sensor | None:
     raw = {key: stacked([part.values[c.index] for c in axes]) for key, part in rows.parts.items()}
-    largest = liveness.largest_reading(joined(list(raw.values())).sample())
-    scans = {key: liveness.scan(values, largest) for key, values in raw.items()}
+    largest = dropout.largest_reading(joined(list(raw.values())).sample())
+    scans = {key: dropout.scan(values, largest) for key, values in raw.items()}
     if mark := next((scan.mark for scan in scans.values() if scan.mark), None):
         judge.warn(f"holds {mark:g}, which was taken as a mark for no reading.")
     has_values = any(len(scan.nonzero) for scan in scans.values())
@@ -78,10 +80,10 @@ def _sensor(
     if not (verdict := judge.verdict(Readings(time, values.astype(float)), rate)):
         return None
 
-    def track(part: Part, scan: liveness.Scan, other: Track | None) -> Track:
+    def track(part: Part, scan: dropout.Scan, other: Track | None) -> Track:
         columns = [_in_si(part.values[c.index], verdict.unit, verdict.sign) for c in axes]
         acceleration = stacked(other.values) if other else None
-        alive = liveness.living_rows(
+        alive = dropout.living_rows(
             kind_of(verdict.name), stacked(columns), scan, rate, acceleration
         )
         if rows.source.holds_values and len(scan.nonzero):  # zeros stand until its first reading

@@ -10,7 +10,7 @@ from harflow.core.files import sha256, write_json
 from harflow.core.registry import is_import_path, load
 from harflow.datasets.prepare import Selection, describe, prepare
 from harflow.signals.recordings import Recordings
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 from harflow.workflow.jobs.running import about
 from harflow.workflow.messages import NOTICE
 from harflow.workflow.tasks import ImportTask
@@ -18,23 +18,23 @@ from harflow.workflow.tasks import ImportTask
 log = logging.getLogger(__name__)
 
 
-def read(task: ImportTask, folder: Path) -> tuple[Recordings, Ledger]:
-    dataset, ledger = task.dataset, Ledger()
+def read(task: ImportTask, folder: Path) -> tuple[Recordings, ReadReport]:
+    dataset, report = task.dataset, ReadReport()
     with about(dataset.place):
         reader = load(task.target)
         if is_import_path(dataset.reader):
             reader = reader(dataset.reader)
-        stretches = reader(folder, dataset.options, ledger)
-        return prepare(stretches, Selection(**dataset.selection), ledger), ledger
+        stretches = reader(folder, dataset.options, report)
+        return prepare(stretches, Selection(**dataset.selection), report), report
 
 
 def import_recordings(task: ImportTask, entry: Path) -> None:
     dataset = task.dataset
-    recordings, ledger = read(task, task.raw)
+    recordings, report = read(task, task.raw)
     files = {name: sha256(path) for name, path in visible_files(task.raw).items()}
     if task.files not in (None, files):
         raise HarflowError(f"{task.raw} changed during this run. Run the same command again.")
-    description = describe(recordings, ledger)
+    description = describe(recordings, report)
     with cache.writing(entry) as folder:
         recordings.save(folder)
         write_json(folder / "description.json", description)
@@ -42,8 +42,8 @@ def import_recordings(task: ImportTask, entry: Path) -> None:
 
     counts = description["samples"], recordings.layout.rate, len(description["subjects"])
     log.log(NOTICE, "%s: %d samples at %g Hz from %d subjects", dataset.name, *counts)
-    for heading, text in (("Cite", ledger.citation), ("Terms", ledger.terms)):
+    for heading, text in (("Cite", report.citation), ("Terms", report.terms)):
         if text:
             log.log(NOTICE, "  %s: %s", heading, text)
-    for warning in ledger.warnings:
+    for warning in report.warnings:
         log.warning("%s: %s", dataset.name, warning)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harflow.reading.liveness import DEAD_SECONDS, FROZEN_SECONDS, NEVER_ZERO, is_zero, moves
+from harflow.reading.dropout import DEAD_SECONDS, FROZEN_SECONDS, NEVER_ZERO, is_zero, moves
 from harflow.signals.channels import Layout, kind_of, position_of, sensor_at, sensor_of
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,7 @@ Event = np.ndarray | int  # samples, or how many were no readings
 _ACCELERATIONS = ("acc", "grav", "lin")
 
 
-class Watch:
+class DropoutMonitor:
     """Over the sensors that a model's channels come from."""
 
     def __init__(self, layout: Layout, manifest: Mapping[str, Any], source: str) -> None:

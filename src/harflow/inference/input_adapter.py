@@ -17,7 +17,7 @@ from harflow.signals.channels import (
 from harflow.signals.derivation import ChannelPicker, filtered_sensors, obtainable
 
 
-class Intake:
+class InputAdapter:
     """Raises if the model cannot run on `given` signals.
 
     `layout` has the model's channels, and after them any `acc` that only serves to check the unit

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 from harflow.core.errors import HarflowError
 from harflow.reading.options import Options
-from harflow.reading.remarks import Routine
 from harflow.reading.tables.columns import Column
 from harflow.reading.tables.rows import Rows
 from harflow.reading.units import magnitudes
 from harflow.reading.units.magnitudes import ACCELERATION_UNITS, Sizes
 from harflow.reading.units.spellings import QUANTITY, RAW_COUNTS, Unit, parse_unit, unit, unit_named
 from harflow.reading.units.turning import Readings, unit_by_turning
+from harflow.reading.warning_groups import Routine
 from harflow.signals.channels import STANDARD_GRAVITY, kind_of, position_of, sensor_at
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 GRAVITY_SPREAD = 0.1  # gravity's own length hardly changes
 NAMES = {"lin": "linear acceleration (lin)", "acc": "acceleration with gravity (acc)"}
@@ -29,7 +29,7 @@ class Verdict:
     sample: Readings  # as the file has them, less the unit's zero
 
 
-class Judge:
+class UnitInference:
     """Of one sensor. `sibling` is an acceleration beside it, and `taken` the table's sensors."""
 
     def __init__(
@@ -37,12 +37,12 @@ class Judge:
         rows: Rows,
         axes: tuple[Column, ...],
         options: Options,
-        ledger: Ledger,
+        report: ReadReport,
         sibling: Verdict | None,
         taken: list[str],
     ) -> None:
         self._rows, self._axes, self._options, self._sibling = rows, axes, options, sibling
-        self._first, self._taken, self._warnings = axes[0], taken, ledger.warnings
+        self._first, self._taken, self._warnings = axes[0], taken, report.warnings
         self._where = f"{rows.file}: '{axes[0].title or axes[0].use}'"
 
     def verdict(self, sample: Readings, rate: float) -> Verdict | None:

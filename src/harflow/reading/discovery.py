@@ -13,7 +13,6 @@ from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
 from harflow.reading.options import Options
 from harflow.reading.patterns import ARCHIVE, EXTENSION, without_extensions
-from harflow.reading.remarks import PASSED_OVER
 from harflow.reading.source import Beside
 from harflow.reading.sources import known
 from harflow.reading.tables.cells import NoSensorsError, ScantError, Sheet
@@ -24,8 +23,9 @@ from harflow.reading.tables.plan import plan_reading
 from harflow.reading.tables.rows import Rows, read_rows
 from harflow.reading.tables.text import decode
 from harflow.reading.units.sensors import Sensor, read_sensors
+from harflow.reading.warning_groups import PASSED_OVER
 from harflow.signals.channels import kind_of
-from harflow.signals.stretches import Ledger
+from harflow.signals.stretches import ReadReport
 
 LARGEST_COMPANION = 1 << 20  # bytes
 DEVICE_WORD = re.compile(r"(?i)(?<![a-z])(smart)?(phone|watch)(?![a-z])")
@@ -47,7 +47,7 @@ def is_among(name: str, patterns: Iterable[str]) -> bool:
 
 
 def gather(
-    members: list[Member], beside: list[Member], options: Options, ledger: Ledger
+    members: list[Member], beside: list[Member], options: Options, report: ReadReport
 ) -> Iterator[tuple[str, list[Table]]]:
     """Each recording's name and tables. `beside` holds files that may describe them."""
     files = {member.name.lower(): member for member in [*members, *beside]}
@@ -65,16 +65,16 @@ def gather(
     for group in groups.values():
         found = defaultdict(list)
         for member in group:
-            for rows in _rows_in(member, files, options.at(member.name), ledger, refusals):
+            for rows in _rows_in(member, files, options.at(member.name), report, refusals):
                 found[_without_sensor(rows.file)].append((rows, options.at(member.name)))
         for parts in found.values():
-            for name, tables in _recordings(_tables(parts, ledger)):
+            for name, tables in _recordings(_tables(parts, report)):
                 names.append(name)
                 yield _unwrapped(name, wrappers), tables
     if not names:
         raise refusals[0] if refusals else NoSensorsError("no recordings were found there.")
-    ledger.warnings += [f"{PASSED_OVER}{error}" for error in refusals]
-    _remark_on_devices(names, ledger)
+    report.warnings += [f"{PASSED_OVER}{error}" for error in refusals]
+    _remark_on_devices(names, report)
 
 
 def _beside(
@@ -110,11 +110,11 @@ def is_described_by(file: Path, name: str, companion: Path) -> bool:
     )
 
 
-def _remark_on_devices(names: list[str], ledger: Ledger) -> None:
+def _remark_on_devices(names: list[str], report: ReadReport) -> None:
     alike: dict[str, str] = {}
     for name in names:
         if (other := alike.setdefault(DEVICE_WORD.sub("", name), name)) != name:
-            ledger.warnings.append(
+            report.warnings.append(
                 f"{other} and {name} seem to be from a phone and a watch, and were read as two "
                 "recordings of one sensor. For a dataset, list one device's files under `ignore`."
             )
@@ -150,7 +150,7 @@ def _rows_in(
     member: Member,
     files: dict[str, Member],
     options: Options,
-    ledger: Ledger,
+    report: ReadReport,
     refusals: list[NoSensorsError],
 ) -> Iterator[Rows]:
     try:
@@ -160,7 +160,7 @@ def _rows_in(
         return
     for sheet in sheets:
         try:
-            yield from _rows_of(sheet, _beside(member, files, sheet.notes), options, ledger)
+            yield from _rows_of(sheet, _beside(member, files, sheet.notes), options, report)
         except HarflowError as error:
             is_note = not sheet.head.header and len(sheet.head.lines) < FEWEST_BARE_ROWS
             if not (is_note or isinstance(error, NoSensorsError)):
@@ -168,26 +168,26 @@ def _rows_in(
             refusals.append(NoSensorsError(str(error)))
 
 
-def _rows_of(sheet: Sheet, beside: Beside, options: Options, ledger: Ledger) -> list[Rows]:
+def _rows_of(sheet: Sheet, beside: Beside, options: Options, report: ReadReport) -> list[Rows]:
     source = sheet.source or known.source_of(sheet.head, beside)
-    plan = plan_reading(sheet.head, source, options, ledger)
+    plan = plan_reading(sheet.head, source, options, report)
     is_note = not sheet.head.header and len(sheet.head.lines) < FEWEST_BARE_ROWS
     if sheet.is_long or is_note:  # what its top will be refused for need not wait for its end
         with suppress(ScantError):
-            top = read_rows(sheet, plan, options, Ledger(), top_only=True)
-            _tables([(rows, options) for rows in top], Ledger())
-    return read_rows(sheet, plan, options, ledger)
+            top = read_rows(sheet, plan, options, ReadReport(), top_only=True)
+            _tables([(rows, options) for rows in top], ReadReport())
+    return read_rows(sheet, plan, options, report)
 
 
 def titled_channels(member: Member, options: Options) -> tuple[str, ...]:
     """The motion channels of a file with one table, by its top. Empty where its rows name them."""
     [sheet] = read_sheets(member, options.encoding)
     source = sheet.source or known.source_of(sheet.head, lambda name: [])
-    plan = plan_reading(sheet.head, source, options, Ledger())
+    plan = plan_reading(sheet.head, source, options, ReadReport())
     return () if "sensor" in plan.names else tuple(c.use for c in plan.columns if c.is_motion)
 
 
-def _tables(parts: list[tuple[Rows, Options]], ledger: Ledger) -> list[Table]:
+def _tables(parts: list[tuple[Rows, Options]], report: ReadReport) -> list[Table]:
     """Those with gravity are read first, since it can show the others' units."""
 
     def lacks_gravity(index: int) -> bool:
@@ -200,7 +200,7 @@ def _tables(parts: list[tuple[Rows, Options]], ledger: Ledger) -> list[Table]:
         earlier = (
             [sensor for i in same_device for sensor in sensors[i]] if lacks_gravity(index) else []
         )
-        sensors[index] = read_sensors(rows, options, ledger, earlier)
+        sensors[index] = read_sensors(rows, options, report, earlier)
     if not any(sensors.values()):
         raise ScantError(
             f"{parts[0][0].file} has no row with all three axes and a value other than 0. Check "

@@ -21,7 +21,7 @@ def repeats_rows(time: np.ndarray, values: np.ndarray) -> bool:
     return bool(shared.any() and same[shared].all() and same[~shared].sum() < np.sum(~shared) / 2)
 
 
-class Spreader:
+class Dejitterer:
     """Takes stamps as they come, from a file or a stream, and gives each row's time in turn.
 
     It works on `batch` rows at a time, with the packets before them in view, so its times do not
@@ -46,7 +46,7 @@ class Spreader:
 
     def _release(self, count: int, is_last: bool) -> np.ndarray:
         known, stamps = len(self._past), np.concatenate([self._past, self._waiting[:count]])
-        even = evened(self._file, stamps)
+        even = dejitter(self._file, stamps)
         stop, remembered = len(stamps), max(0, len(stamps) - MOST_ROWS_IN_VIEW)
         if even and not is_last:
             stop = max(known, even.firsts[max(0, len(even.firsts) - 2)])
@@ -63,7 +63,7 @@ class Spreader:
         return times
 
 
-class Evened(NamedTuple):
+class Dejittered(NamedTuple):
     time: np.ndarray
     firsts: np.ndarray  # the row that starts each bunch
     reason: str
@@ -76,7 +76,7 @@ def may_be_bunched(steps: np.ndarray) -> bool:
     return bool(np.mean(sizes == 0) > 0.5 or np.mean(sizes > 4 * np.quantile(sizes, 0.4)) > 0.001)
 
 
-def evened(file: str, time: np.ndarray) -> Evened | None:
+def dejitter(file: str, time: np.ndarray) -> Dejittered | None:
     """None unless the rows were stamped in bunches."""
     return _by_ticks(file, time) if _is_coarse(time) else _by_packets(file, time)
 
@@ -93,11 +93,11 @@ def _is_coarse(time: np.ndarray) -> bool:
     return bool(is_even or tick > LONGEST_PACKET_S or len(ticks) < 2 * FEWEST_PACKETS)
 
 
-def _by_ticks(file: str, time: np.ndarray) -> Evened:
+def _by_ticks(file: str, time: np.ndarray) -> Dejittered:
     """Rows that share a stamp, such as a whole second, divide the time until the next."""
     firsts = np.flatnonzero(np.r_[True, np.diff(time) != 0])
     if len(firsts) < 3:
-        return Evened(time, firsts, COARSE)
+        return Dejittered(time, firsts, COARSE)
     counts, ticks = np.diff(np.r_[firsts, len(time)]), np.diff(time[firsts])
     tick = np.median(ticks)
     period = tick / np.median(counts[1:-1])
@@ -112,10 +112,12 @@ def _by_ticks(file: str, time: np.ndarray) -> Evened:
     periods = np.where(opens | closes, period, np.r_[ticks, tick] / counts)
     starts = time[firsts] + np.where(opens & ~closes, tick - counts * period, 0)
     within = np.arange(len(time)) - np.repeat(firsts, counts)
-    return Evened(np.repeat(starts, counts) + within * np.repeat(periods, counts), firsts, COARSE)
+    return Dejittered(
+        np.repeat(starts, counts) + within * np.repeat(periods, counts), firsts, COARSE
+    )
 
 
-def _by_packets(file: str, time: np.ndarray) -> Evened | None:
+def _by_packets(file: str, time: np.ndarray) -> Dejittered | None:
     """None unless the rows were stamped as they arrived, several at once, as over Bluetooth."""
     steps = np.diff(time)
     if len(steps) < 2 * FEWEST_PACKETS:
@@ -145,4 +147,4 @@ def _by_packets(file: str, time: np.ndarray) -> Evened | None:
             f"{file}: its rows are stamped in packets, too unevenly to tell the rate. {_REMEDY}"
         )
     even = offsets[0] + np.repeat(origins, counts) + np.arange(len(time)) * period
-    return Evened(even, firsts, IN_PACKETS)
+    return Dejittered(even, firsts, IN_PACKETS)
