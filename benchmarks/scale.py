@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from made_datasets import make_wisdm
+from synthetic_datasets import make_wisdm
 
 from benchmarks.common import Row
 from harflow.datasets.prepare import Selection, prepare

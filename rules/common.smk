@@ -8,7 +8,7 @@ from harflow.core.cache import MARKER
 from harflow.core.digests import key_of
 from harflow.core.errors import HarflowError
 from harflow.core.files import remove
-from harflow.project.declaring import declare
+from harflow.project.dvc_yaml import declare
 from harflow.project.layout import check_workflow_version
 from harflow.project.versioning import check_tracked
 from harflow.study.loading import chosen_study, load_study

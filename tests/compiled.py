@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from made_bundles import NETWORK, TEST, TRAIN
+from synthetic_bundles import NETWORK, TEST, TRAIN
 
 from harflow.export.c.folder import write_sources
 from harflow.export.c.sources import c_sources

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from made_bundles import REJECTING_NETWORK, signal, unfamiliar
 from phones import ACC, GYRO, LIN, WATCH, read_export, served, swaying, watch_recording
 from scipy.signal import resample_poly
+from synthetic_bundles import REJECTING_NETWORK, signal, unfamiliar
 
 import harflow
 from harflow.signals.channels import Layout

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from made_bundles import INDEX, MLP, TEST, TRAIN, bundle, fit
+from synthetic_bundles import INDEX, MLP, TEST, TRAIN, bundle, fit
 
 import harflow
-from harflow.bundles import keep as keeping
+from harflow.bundles import save as keeping
 from harflow.bundles.manifest import read_manifest
 from harflow.core.cache import checksums
 from harflow.core.errors import HarflowError

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from made_bundles import (
+from synthetic_bundles import (
     FOREST,
     NETWORK,
     REJECTING_FOREST,
@@ -18,7 +18,7 @@ from made_bundles import (
     signal,
     unfamiliar,
 )
-from made_signals import ACC
+from synthetic_signals import ACC
 from typer.testing import CliRunner
 
 import harflow

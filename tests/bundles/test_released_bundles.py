@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from made_bundles import STORED
+from synthetic_bundles import STORED
 
 import harflow
 from harflow.bundles.state import load_state

@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from made_bundles import MLP, TEST, fit
+from synthetic_bundles import MLP, TEST, fit
 
 from harflow.bundles.state import load_state, save_state
 from harflow.core.cache import checksums

@@ -6,7 +6,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from made_datasets import as_zip
+from synthetic_datasets import as_zip
 
 from harflow.core.errors import HarflowError
 from harflow.datasets import download

@@ -7,9 +7,9 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-import made_datasets as made
 import numpy as np
 import pytest
+import synthetic_datasets as made
 import yaml
 from scipy.io import savemat
 

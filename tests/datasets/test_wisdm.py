@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_datasets import WISDM_ACTIVITIES, make_actitracker, make_wisdm
+from synthetic_datasets import WISDM_ACTIVITIES, make_actitracker, make_wisdm
 
 from harflow.core.errors import HarflowError
 from harflow.datasets import lines

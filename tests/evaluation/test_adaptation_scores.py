@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from made_bundles import INDEX, TEST, TRAIN, fit
-from made_signals import learnable_index, stretch
+from synthetic_bundles import INDEX, TEST, TRAIN, fit
+from synthetic_signals import learnable_index, stretch
 
 from harflow.core.errors import HarflowError
 from harflow.evaluation.adaptation.predicting import adapted_predictions

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_bouts import bout_cell
-from made_bundles import fit
-from made_results import cell_of
-from made_signals import learnable_index, learnable_stretches, stretch
+from synthetic_bouts import bout_cell
+from synthetic_bundles import fit
+from synthetic_results import cell_of
+from synthetic_signals import learnable_index, learnable_stretches, stretch
 
 from harflow.evaluation.bouts import timelines
-from harflow.evaluation.bouts.answering import whole_trials
+from harflow.evaluation.bouts.predict import whole_trials
 from harflow.evaluation.bouts.record import WholeTrials
 from harflow.evaluation.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_rows, score_bouts
 from harflow.evaluation.bouts.timelines import Reading

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_results import cell_of, made_cell
 from sklearn import metrics
+from synthetic_results import cell_of, made_cell
 
 from harflow.evaluation.columns import COLUMNS
 from harflow.evaluation.metrics import Scored

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from made_results import ODD_NAMES, full_study, large_study, made_cell, study_of
+from synthetic_results import ODD_NAMES, full_study, large_study, made_cell, study_of
 
 from harflow.core.spreadsheets import csv_text
 from harflow.evaluation import typeset

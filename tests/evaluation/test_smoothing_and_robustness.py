@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from made_signals import ACC, LAYOUT, learnable_index
+from synthetic_signals import ACC, LAYOUT, learnable_index
 
 from harflow.evaluation.folds import Folds, Side, fit
 from harflow.evaluation.robustness import rounded, slowed

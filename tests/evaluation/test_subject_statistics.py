@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_results import LABELS, made_cell
 from scipy import stats
+from synthetic_results import LABELS, made_cell
 
 from harflow.evaluation import statistics
 from harflow.evaluation.metrics import score_all

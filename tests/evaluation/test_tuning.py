@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from made_signals import learnable_index, learnable_stretches
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics import f1_score
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from sklearn.neighbors import KNeighborsClassifier
+from synthetic_signals import learnable_index, learnable_stretches
 
 from harflow.core.errors import HarflowError
 from harflow.evaluation import nested_cv

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_results import cell_of, study_of
-from made_signals import ACC, learnable_index, recordings_of, stretch
+from synthetic_results import cell_of, study_of
+from synthetic_signals import ACC, learnable_index, recordings_of, stretch
 
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.tables import analyse

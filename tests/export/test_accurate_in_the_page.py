@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from made_bundles import NETWORK, fit, with_context
 from phones import ACC, GYRO, Phone, chromium, served, watch_recording
+from synthetic_bundles import NETWORK, fit, with_context
 
 import harflow
-from harflow.bundles.keep import keep
 from harflow.bundles.manifest import read_manifest
+from harflow.bundles.save import save_bundle
 from harflow.datasets.prepare import Selection, prepare
 from harflow.datasets.public import watch
 from harflow.models.rejection.rejector import Rejector
-from harflow.project.adapting import adapt
+from harflow.project.adapt import adapt
 from harflow.reading.options import Names, Options
 from harflow.signals.index import WindowIndex
 from harflow.signals.stretches import ReadReport
@@ -30,7 +30,7 @@ def accurate_bundle(folder):
     train, test = index[index.subjects != "6"], index[index.subjects == "6"]
     fitted = with_context(fit("gravity_frame", {"from": "accurate", "copies": 0}, train), train)
     folder.mkdir()
-    keep(
+    save_bundle(
         folder,
         name="accurate",
         fitted=replace(fitted, rejector=Rejector.fit(train, 0.05)),

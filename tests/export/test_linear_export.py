@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from made_bundles import TEST, TRAIN, fit
 from scipy.special import softmax
+from synthetic_bundles import TEST, TRAIN, fit
 
 from harflow.export.exportable import obstacle
 from harflow.export.flatbuffer import Operator, kind_of, parse

@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 from ai_edge_litert import schema_py_generated as schema
-from made_bundles import MLP, TEST, TRAIN, fit
-from made_signals import LAYOUT
+from synthetic_bundles import MLP, TEST, TRAIN, fit
+from synthetic_signals import LAYOUT
 
 from harflow.core.errors import HarflowError
 from harflow.export.exportable import obstacle

@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from compiled import STRICT, TINY, manifest_of, rejecting_network
-from made_bundles import NETWORK
+from synthetic_bundles import NETWORK
 from typer.testing import CliRunner
 
 from harflow.cli.main import cli

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from made_signals import ACC, LAYOUT
 from scipy import stats
+from synthetic_signals import ACC, LAYOUT
 
 from harflow.features.base import extract
 from harflow.features.kwapisz import kwapisz

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from exports import ACC, GYRO, acc, clock, gyro, read, table, write
-from made_bundles import NETWORK, signal
+from synthetic_bundles import NETWORK, signal
 from typer.testing import CliRunner
 
 import harflow

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_bundles import HERTZ, NETWORK, STORED, signal
-from made_signals import ACC
+from synthetic_bundles import HERTZ, NETWORK, STORED, signal
+from synthetic_signals import ACC
 
 import harflow
 from harflow.core.errors import HarflowError

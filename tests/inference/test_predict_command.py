@@ -8,8 +8,8 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from made_bundles import FOREST, NETWORK, signal
-from made_signals import ACC
+from synthetic_bundles import FOREST, NETWORK, signal
+from synthetic_signals import ACC
 from typer.testing import CliRunner
 
 import harflow

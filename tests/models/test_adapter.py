@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from made_bundles import TEST, TRAIN, fit
 from scipy.linalg import sqrtm
 from scipy.special import softmax
+from synthetic_bundles import TEST, TRAIN, fit
 
 from harflow.core.errors import HarflowError
 from harflow.models.adaptation import last_layer

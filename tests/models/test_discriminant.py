@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from made_signals import LAYOUT
 from scipy.special import softmax
+from synthetic_signals import LAYOUT
 
 from harflow.models.base import Examples
 from harflow.models.recommended import accurate, discriminant

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from made_signals import recordings_of, stretch
 from sklearn.base import BaseEstimator
+from synthetic_signals import recordings_of, stretch
 
 from harflow.core.errors import HarflowError
 from harflow.evaluation.folds import Folds, Side, evaluate

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from made_signals import learnable_index
+from synthetic_signals import learnable_index
 
 from harflow.core.errors import HarflowError
 from harflow.evaluation.undersampling import kept_windows

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from made_signals import ACC, LAYOUT, learnable_index
 from scipy.spatial.transform import Rotation
+from synthetic_signals import ACC, LAYOUT, learnable_index
 
 from harflow.core.errors import HarflowError
 from harflow.features.base import extract

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from made_signals import ACC, recordings_of, stretch
+from synthetic_signals import ACC, recordings_of, stretch
 
 from harflow.core.errors import HarflowError
 from harflow.export.litert import LiteModel

@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_bundles import NETWORK, STORED, TEST, TRAIN, fit, signal, with_context
+from synthetic_bundles import NETWORK, STORED, TEST, TRAIN, fit, signal, with_context
 from typer.testing import CliRunner
 
 import harflow
-from harflow.bundles.keep import keep
 from harflow.bundles.manifest import read_manifest
+from harflow.bundles.save import save_bundle
 from harflow.bundles.state import load_state
 from harflow.cli.main import cli
 from harflow.core.errors import HarflowError
@@ -49,7 +49,7 @@ def share(bundle, samples, label, precision=None):
 @pytest.fixture(scope="module")
 def rejecting(tmp_path_factory):
     method, folder = fit("summary", "logreg"), tmp_path_factory.mktemp("rejecting")
-    keep(
+    save_bundle(
         folder,
         name="made",
         fitted=replace(with_context(method, TRAIN), rejector=Rejector.fit(TRAIN, 0.05)),

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from made_signals import LAYOUT, learnable_index
 from projects import CHECKOUT, Project, made_recording
+from synthetic_signals import LAYOUT, learnable_index
 
 from harflow.bundles.state import load_state, save_state
 from harflow.core.errors import HarflowError

@@ -388,7 +388,7 @@ def test_a_table_of_intervals_is_updated_and_nothing_is_lost(add, tmp_path):
 
 
 def test_a_local_copy_of_a_public_dataset_keeps_its_settings(add, tmp_path):
-    from made_datasets import MAKERS
+    from synthetic_datasets import MAKERS
 
     MAKERS["wisdm"](tmp_path / "download")
     before = checksums(tmp_path / "project/config")

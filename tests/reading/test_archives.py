@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_datasets import as_rar, as_tar, as_zip
+from synthetic_datasets import as_rar, as_tar, as_zip
 
 from harflow.core.errors import HarflowError
 from harflow.reading import archives

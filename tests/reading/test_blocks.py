@@ -10,8 +10,8 @@ import pytest
 from exports import ACC, acc, assert_follows, clock, gyro, read, table, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_bundles import NETWORK
 from scipy.signal import resample_poly
+from synthetic_bundles import NETWORK
 
 import harflow
 from harflow.core.errors import HarflowError

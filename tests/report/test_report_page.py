@@ -5,8 +5,8 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
-from made_bouts import bout_cell
-from made_results import ODD_NAMES, cell_of, full_study, made_cell, made_dataset, study_of
+from synthetic_bouts import bout_cell
+from synthetic_results import ODD_NAMES, cell_of, full_study, made_cell, made_dataset, study_of
 
 from harflow.report import page
 from harflow.report.page import write_report

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_signals import ACC, LAYOUT, recordings_of, stretch
 from scipy.signal import resample_poly
+from synthetic_signals import ACC, LAYOUT, recordings_of, stretch
 
 from harflow.core.errors import HarflowError
 from harflow.datasets.prepare import Selection, prepare

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_signals import recordings_of, stretch
+from synthetic_signals import recordings_of, stretch
 
 from harflow.signals.index import WindowIndex
 from harflow.signals.windows import in_samples, slide

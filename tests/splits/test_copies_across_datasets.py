@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from made_signals import recordings_of, stretch
+from synthetic_signals import recordings_of, stretch
 
 from harflow.signals.index import WindowIndex
 from harflow.splits.copies import verify_no_copies

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_signals import learnable_index, learnable_stretches, recordings_of, stretch
+from synthetic_signals import learnable_index, learnable_stretches, recordings_of, stretch
 
 from harflow.core.errors import HarflowError
 from harflow.evaluation import folds as folds_module

@@ -3,7 +3,7 @@ import os
 import sys
 
 import pytest
-from made_bundles import FOREST, NETWORK
+from synthetic_bundles import FOREST, NETWORK
 from typer.testing import CliRunner
 
 from harflow.cli.main import cli

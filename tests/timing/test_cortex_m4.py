@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from compiled import TINY, manifest_of
-from made_bundles import NETWORK, signal
+from synthetic_bundles import NETWORK, signal
 from typer.testing import CliRunner
 
 from harflow.cli.main import cli

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-import made_datasets as made
 import pytest
+import synthetic_datasets as made
 
 from harflow.study.documents import Document
 from harflow.study.loading import load_study

@@ -10,8 +10,8 @@ import numpy as np
 
 from harflow.bundles import manifest as bundles
 from harflow.bundles.card import card
-from harflow.bundles.keep import LEAST_FLOAT32_AGREEMENT, LEAST_SHIPPED_AGREEMENT
 from harflow.bundles.rejection import verify_rejection
+from harflow.bundles.save import LEAST_FLOAT32_AGREEMENT, LEAST_SHIPPED_AGREEMENT
 from harflow.bundles.state import load_state, save_state
 from harflow.core.errors import HarflowError
 from harflow.core.files import sha256, write_json, write_text

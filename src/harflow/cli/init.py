@@ -11,7 +11,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")],
 ) -> None:
     """Create a project, with git and DVC set up. In an existing one, update the workflow."""
-    from harflow.project.creating import create
+    from harflow.project.init import create
 
     if backup := create(folder):
         typer.echo(f"Updated the workflow. The files that it replaced are in {backup}.")

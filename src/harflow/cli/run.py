@@ -40,6 +40,6 @@ def run(
     # Flags such as --forceall change what would run, which only Snakemake can tell.
     if verbose or (dry_run and not all(flag.startswith((*CAPACITY, "--config")) for flag in flags)):
         os.execv(sys.executable, command)
-    from harflow.project.running import run_quietly
+    from harflow.project.run import run_quietly
 
     raise typer.Exit(run_quietly(command, dry_run))

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from harflow.bundles import manifest as bundles
 from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError, unknown
-from harflow.inference.answering import Trial, trial_of, window_table
+from harflow.inference.predict import Trial, trial_of, window_table
 from harflow.inference.stream import Stream
 from harflow.inference.timeline import MinimumBoutFilter, Span, spans
 from harflow.models.postprocessing import Postprocessor

@@ -7,7 +7,7 @@ from typing import Any
 from harflow.bundles.suitability import check_layout
 from harflow.core.errors import HarflowError
 from harflow.core.validation import validate
-from harflow.inference.answering import Trial
+from harflow.inference.predict import Trial
 from harflow.reading.archives import walk
 from harflow.reading.discovery import titled_channels
 from harflow.reading.options import Options

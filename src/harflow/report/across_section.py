@@ -8,7 +8,7 @@ import pandas as pd
 
 from harflow.evaluation import across
 from harflow.evaluation.results import StudyResults
-from harflow.report import drawing, wording
+from harflow.report import drawing, formatting
 from harflow.report.blocks import Column, Figure, Part, Row, Section, table
 from harflow.report.drawing import GREY, MARKERS, SERIES_COLOURS, canvas
 from harflow.report.view import DatasetView
@@ -30,11 +30,11 @@ def across_datasets(results: StudyResults, views: list[DatasetView]) -> Section:
 
     datasets = [view.name for view in views if view.name in scores]
     columns = [
-        Column("Method", lambda row: f"{wording.method(row)} {row['precision']}".strip()),
+        Column("Method", lambda row: f"{formatting.method(row)} {row['precision']}".strip()),
         Column("Mean rank", "mean_rank", "{:.1f}".format),
-        Column(f"Mean {NAMES[measure]}", "mean_score", wording.score),
-        *(Column(name, partial(score_on, name), wording.score) for name in datasets),
-        Column("Size", "bytes", wording.size),
+        Column(f"Mean {NAMES[measure]}", "mean_score", formatting.score),
+        *(Column(name, partial(score_on, name), formatting.score) for name in datasets),
+        Column("Size", "bytes", formatting.size),
     ]
     figures = []
     if any(pd.notna(row["bytes"]) for row in rows):
@@ -50,12 +50,12 @@ def across_datasets(results: StudyResults, views: list[DatasetView]) -> Section:
 
 def _against_size(rows: Sequence[Row], name: str) -> matplotlib.figure.Figure:
     """A colour per method and a marker per precision."""
-    colours = dict(zip(dict.fromkeys(map(wording.method, rows)), SERIES_COLOURS, strict=False))
+    colours = dict(zip(dict.fromkeys(map(formatting.method, rows)), SERIES_COLOURS, strict=False))
     sized = [row for row in rows if pd.notna(row["bytes"])]
     markers = dict(zip(sorted({row["precision"] for row in sized}), MARKERS, strict=False))
     figure, axes = canvas(2.8)
     for row in rows:
-        if (colour := colours.get(wording.method(row))) is None:
+        if (colour := colours.get(formatting.method(row))) is None:
             continue
         if pd.isna(row["bytes"]):
             axes.axhline(row["mean_score"], color=colour, ls="--", lw=1.2)
@@ -65,7 +65,7 @@ def _against_size(rows: Sequence[Row], name: str) -> matplotlib.figure.Figure:
     sizes, scores = [row["bytes"] for row in sized], [row["mean_score"] for row in rows]
     axes.set(xscale="log", xlim=(min(sizes) / 2, max(sizes) * 2), xlabel="Size")
     axes.set(ylim=(min(scores) - 0.015, max(scores) + 0.015), ylabel=f"Mean {name}")
-    drawing.as_logarithmic(axes.xaxis, wording.size)
+    drawing.as_logarithmic(axes.xaxis, formatting.size)
     handles = [axes.plot([], [], color=colour, lw=5)[0] for colour in colours.values()]
     handles += [axes.plot([], [], marker, color=GREY)[0] for marker in markers.values()]
     drawing.legend(

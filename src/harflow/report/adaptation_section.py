@@ -5,10 +5,10 @@ from functools import partial
 import pandas as pd
 
 from harflow.evaluation.results import CELL_ID
-from harflow.report import study_figures, wording
+from harflow.report import formatting, study_figures
 from harflow.report.blocks import Column, Figure, Note, Part, Row, table
+from harflow.report.formatting import CELL, CHANGE, CHANGE_INTERVAL, number, percent
 from harflow.report.view import DatasetView
-from harflow.report.wording import CELL, CHANGE, CHANGE_INTERVAL, number, percent
 
 LEAD = (
     "Each test subject labels some seconds of one trial per class, the model is adapted as by "
@@ -45,7 +45,9 @@ def adaptation(view: DatasetView) -> Part:
     for row in rows:
         if row["labelled"] == "all":
             series.setdefault(tuple(row[key] for key in CELL_ID), []).append(row)
-    names = wording.tick_labels(wording.short_names([found[0] for found in series.values()]), 72)
+    names = formatting.tick_labels(
+        formatting.short_names([found[0] for found in series.values()]), 72
+    )
     points = {
         name: {0: found[0]["accuracy_before"]}
         | {row["seconds_per_class"]: row["accuracy"] for row in found}

@@ -12,9 +12,9 @@ from harflow.evaluation.ranking import BETTER, UNDECIDED, Ranking
 from harflow.evaluation.results import StudyResults
 from harflow.evaluation.scores import accuracy
 from harflow.evaluation.tables import per_class
-from harflow.report import wording
+from harflow.report import formatting
+from harflow.report.formatting import MEASURES, TESTED_ON, counted, percent
 from harflow.report.view import DatasetView
-from harflow.report.wording import MEASURES, TESTED_ON, counted, percent
 
 NAMED_RIVALS = 2
 NAMED_CLASSES = 5
@@ -53,14 +53,14 @@ def answer(view: DatasetView) -> Answer:
         heading = f"No score on unseen subjects. {heading}"
         remarks.append(remedy)
     setting = (
-        f"Windows of {row['window']} samples ({wording.number(row['window'] / row['rate'])} s), "
+        f"Windows of {row['window']} samples ({formatting.number(row['window'] / row['rate'])} s), "
         f"step {row['step']} · {row['protocol']} · {counted(row['subjects'], 'test subject')} · "
         f"{counted(row['classes'], 'class', 'classes')} · {counted(row['seeds'], 'seed')}"
     )
     return Answer(
         view.name,
         heading,
-        wording.method(row),
+        formatting.method(row),
         setting,
         _figures(ranking),
         [remark for remark in remarks if remark],
@@ -71,7 +71,7 @@ def answer(view: DatasetView) -> Answer:
 def _figures(ranking: Ranking) -> list[tuple[str, str, str]]:
     row, measure = ranking.best.summary, MEASURES[ranking.measure]
     (other,) = (each for each in MEASURES.values() if each is not measure)
-    interval = wording.span(row, measure.key, measure.format)
+    interval = formatting.span(row, measure.key, measure.format)
     detail = f"95% interval {interval}" if interval else "too few subjects for an interval"
     baseline = f"majority class: {percent(row['majority_accuracy'])} accuracy"
     figures = [
@@ -121,7 +121,7 @@ def _overstatement(view: DatasetView) -> tuple[str, str, str] | None:
         detail = f"leaky score: {percent(row['shuffled_accuracy'])}"
         if scored is not view.cells[0] or not row["same_subjects"]:
             detail = (
-                f"{wording.method(row)}, {wording.window(row)}: {percent(row['shuffled_accuracy'])}"
+                f"{formatting.method(row)}, {formatting.window(row)}: {percent(row['shuffled_accuracy'])}"
                 f" (leaky) against {percent(scored.outcome.accuracy)} by {scored.cell.protocol}"
                 + ("" if row["same_subjects"] else ", which tests other people")
             )
@@ -151,7 +151,9 @@ def rivals(ranking: Ranking) -> str:
     if not close:
         rest = "the other cell" if others == 1 else f"all {others} other cells"
         return f"The best cell beats {rest}, in tests paired by subject."
-    names = wording.short_names([scored.key for scored in [ranking.best, *close]], wording.method)
+    names = formatting.short_names(
+        [scored.key for scored in [ranking.best, *close]], formatting.method
+    )
     listed = " or ".join(names[1:])
     if len(close) > NAMED_RIVALS:
         listed = f"{len(close)} other cells, of which the closest is {names[1]}"
@@ -182,14 +184,14 @@ def _other_rankings(view: DatasetView) -> list[str]:
         for ranking in view.rankings[1:]
         if ranking.ranked
         and ranking.best.cell.tested_on == first.cell.tested_on
-        and wording.method(ranking.best.key) != wording.method(first.key)
+        and formatting.method(ranking.best.key) != formatting.method(first.key)
     ][:NAMED_RIVALS]
 
 
 def _apart(other: Scored, best: Scored) -> str:
     subjects = other.outcome.subjects
     text = (
-        f"Ranked apart, as it was tested differently: {wording.described(other.key)}, with "
+        f"Ranked apart, as it was tested differently: {formatting.described(other.key)}, with "
         f"{percent(other.outcome.accuracy)} on {counted(len(subjects), 'subject')}."
     )
     if not set(subjects) < set(best.outcome.subjects):
@@ -216,11 +218,11 @@ def _doubts(view: DatasetView) -> list[str]:
         if (missing := {label for fold in scored.folds for label in fold["missing_classes"]})
     ]
     found += [
-        f"{wording.described(row)} loses {-100 * row['change']:.1f} points as {row['precision']}."
+        f"{formatting.described(row)} loses {-100 * row['change']:.1f} points as {row['precision']}."
         for row in view.rows("exported")
         if row["change"] < -EXPORT_LOSS
     ]
     best = view.cells[0].summary
     if best["accuracy"] <= best["majority_accuracy"]:
-        found.append(f"{wording.described(best)} does no better than the majority class.")
+        found.append(f"{formatting.described(best)} does no better than the majority class.")
     return found

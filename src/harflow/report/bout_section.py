@@ -14,10 +14,10 @@ from harflow.evaluation.bouts.matching import OVERLAP
 from harflow.evaluation.bouts.record import WholeTrials
 from harflow.evaluation.bouts.scoring import TRIAL, Bouts
 from harflow.evaluation.bouts.timelines import Reading
-from harflow.report import drawing, wording
+from harflow.report import drawing, formatting
 from harflow.report.blocks import Column, Figure, Part, Row, folded, table
+from harflow.report.formatting import CELL, number, score, whole
 from harflow.report.view import DatasetView
-from harflow.report.wording import CELL, number, score, whole
 from harflow.signals.stretches import UNLABELLED
 
 LEAD = (
@@ -78,8 +78,8 @@ def bouts(view: DatasetView) -> Part:
     ]
     trials = first.cell.whole_trials
     assert trials is not None
-    what = f"{wording.described(first.key)}; {_reading(shown)}."
-    interval = Column("95% interval", lambda row: wording.span(row, "f1", score), str)
+    what = f"{formatting.described(first.key)}; {_reading(shown)}."
+    interval = Column("95% interval", lambda row: formatting.span(row, "f1", score), str)
     columns = [*CELL, Column("Timeline", _reading), F1, interval, *COUNTS]
     in_order = [row for own in by_cell for row in own]
     activity = Column("Activity", "label")

@@ -15,7 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from harflow.report.wording import tick_labels
+from harflow.report.formatting import tick_labels
 
 WIDTH, WIDE = 5.2, 6.5  # inches
 PIXELS_PER_INCH = 102

@@ -9,10 +9,10 @@ import pandas as pd
 
 from harflow.evaluation import experiments
 from harflow.evaluation.results import CELL_ID
-from harflow.report import study_figures, wording
+from harflow.report import formatting, study_figures
 from harflow.report.blocks import Column, Figure, Part, Row, table
+from harflow.report.formatting import ACCURACY, CELL, CHANGE, INTERVAL, MACRO_F1, percent, whole
 from harflow.report.view import DatasetView
-from harflow.report.wording import ACCURACY, CELL, CHANGE, INTERVAL, MACRO_F1, percent, whole
 
 FEATURE_COUNT = Column("Features", "feature_count", whole)
 SHOWN_COMPONENTS = 40
@@ -35,7 +35,7 @@ def _lines(
 ) -> Figure:
     points = {
         name: {step(row): row["accuracy"] for row in rows}
-        for name, rows in zip(wording.tick_labels(names, 72), series, strict=True)
+        for name, rows in zip(formatting.tick_labels(names, 72), series, strict=True)
     }
     if len(points) > study_figures.SERIES:
         caption += f" The first {study_figures.SERIES} of {len(points)} are shown."
@@ -43,7 +43,7 @@ def _lines(
 
 
 def _context(rows: Sequence[Row]) -> str:
-    windows, protocols = {wording.window(row) for row in rows}, {row["protocol"] for row in rows}
+    windows, protocols = {formatting.window(row) for row in rows}, {row["protocol"] for row in rows}
     return f"Window {', '.join(sorted(windows))}; {', '.join(sorted(protocols))}."
 
 
@@ -65,7 +65,7 @@ def windows(view: DatasetView) -> Part:
         return Part(view.name)
     protocol = series[0][0]["protocol"]
     series = [found for found in series if found[0]["protocol"] == protocol]
-    names = [wording.marked(wording.short_method(s[0]), s[0]) for s in series]
+    names = [formatting.marked(formatting.short_method(s[0]), s[0]) for s in series]
     names = [
         name if names.count(name) == 1 else f"{name}, step {found[0]['step']}"
         for name, found in zip(names, series, strict=True)
@@ -77,7 +77,7 @@ def windows(view: DatasetView) -> Part:
 
 
 def _base(row: Row) -> str:
-    return wording.method({**row, "features": row["base_features"]})
+    return formatting.method({**row, "features": row["base_features"]})
 
 
 def ablation(view: DatasetView) -> Part:
@@ -95,7 +95,7 @@ def ablation(view: DatasetView) -> Part:
     series = _series(rows, experiments.SERIES)
     figure = _lines(
         series,
-        wording.short_names([s[0] | {"features": s[0]["base_features"]} for s in series]),
+        formatting.short_names([s[0] | {"features": s[0]["base_features"]} for s in series]),
         lambda row: short[row["groups"]],
         list(short.values()),
         "Feature groups",
@@ -113,7 +113,7 @@ def pca(view: DatasetView) -> Part:
             partial(
                 study_figures.variance, experiments.explained_variance(scored)[:SHOWN_COMPONENTS]
             ),
-            f"{scored.cell.features}, window {wording.window(scored.key)}; the mean over folds.",
+            f"{scored.cell.features}, window {formatting.window(scored.key)}; the mean over folds.",
         )
         for scored, *_ in experiments.grouped(reduced, ["base_features"])[:2]
     ]
@@ -127,7 +127,7 @@ def smoothing(view: DatasetView) -> Part:
     columns = [*CELL, Column("Smoothing", "smoothing"), ACCURACY, MACRO_F1, CHANGE]
     no_change = {"change": None, "change_low": None}
     rows = [r | no_change if r["smoothing"] == "unsmoothed" else r for r in view.rows("smoothing")]
-    return Part(view.name, [], table(rows, [*columns, wording.CHANGE_INTERVAL]))
+    return Part(view.name, [], table(rows, [*columns, formatting.CHANGE_INTERVAL]))
 
 
 def robustness(view: DatasetView) -> Part:
@@ -150,13 +150,15 @@ def published(view: DatasetView) -> Part:
         value, measure = row[name], row["measure"]
         if pd.isna(value):
             return "not measured"
-        formats = {"accuracy": percent, "bytes": wording.size}
-        return formats.get(measure, wording.score if "f1" in measure else wording.number)(value)
+        formats = {"accuracy": percent, "bytes": formatting.size}
+        return formats.get(measure, formatting.score if "f1" in measure else formatting.number)(
+            value
+        )
 
     def measure(row: Row) -> str:
         parts = [part for part in (row["measure"], row["precision"]) if isinstance(part, str)]
         timed = isinstance(row["target"], str)
-        return ", ".join([*parts, wording.target(row)] if timed else parts)
+        return ", ".join([*parts, formatting.target(row)] if timed else parts)
 
     def differences(row: Row) -> str:
         return (
@@ -169,7 +171,7 @@ def published(view: DatasetView) -> Part:
         Column("Published", partial(figure, name="published"), str),
         Column("Here", partial(figure, name="ours"), str),
         Column("Differences", differences),
-        Column("Cell", lambda row: wording.described({**row, "caution": ""})),
+        Column("Cell", lambda row: formatting.described({**row, "caution": ""})),
         Column("Note", "note"),
     ]
     return Part(view.name, [], table(view.rows("published"), columns))

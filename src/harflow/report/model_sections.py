@@ -10,10 +10,10 @@ import pandas as pd
 from harflow.evaluation.columns import COLUMNS, METHOD
 from harflow.evaluation.experiments import grouped
 from harflow.evaluation.metrics import Scored
-from harflow.report import study_figures, wording
+from harflow.report import formatting, study_figures
 from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
+from harflow.report.formatting import ACCURACY, CELL, described, number, percent, size, whole
 from harflow.report.view import DatasetView
-from harflow.report.wording import ACCURACY, CELL, described, number, percent, size, whole
 
 PRECISION, SIZE = Column("Precision", "precision"), Column("Size", "bytes", size)
 DEVICE_EXTRAS: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -44,7 +44,7 @@ IN_BATCHES = (
 def device(view: DatasetView) -> Part:
     by_target = defaultdict(list)
     for row in view.rows("device"):
-        by_target[wording.target(row)].append(row)
+        by_target[formatting.target(row)].append(row)
     figures, blocks = [], []
     files = {(row["model"], row["precision"]): row for row in view.rows("device")}
     if len(sized := _with(list(files.values()), "bytes")) > 1:
@@ -58,13 +58,15 @@ def device(view: DatasetView) -> Part:
             continue
         if len(timed := _with(rows, "inferences_per_s")) > 1:
             latency = [1000 / row["inferences_per_s"] for row in timed]
-            label = f"Milliseconds per inference on {wording.target({'target': rows[0]['target']})}"
+            label = (
+                f"Milliseconds per inference on {formatting.target({'target': rows[0]['target']})}"
+            )
             draw = partial(study_figures.trade_off, timed, latency, label)
             figures.append(
                 Figure(draw, f"First-fold accuracy against latency on {target}.{_unlike(timed)}")
             )
         blocks += _timings(rows, target)
-    columns = [*CELL, PRECISION, SIZE, ACCURACY, wording.CHANGE, wording.CHANGE_INTERVAL]
+    columns = [*CELL, PRECISION, SIZE, ACCURACY, formatting.CHANGE, formatting.CHANGE_INTERVAL]
     columns.append(Column("Agrees with trained", "agreement", percent))
     blocks += table(view.rows("exported"), columns, "Every fold's network, scored as exported.")
     return Part(view.name, figures, [*blocks, *_layers(view), *_costs(view)])
@@ -141,7 +143,7 @@ def _layers(view: DatasetView) -> list[Block]:
     blocks = []
     for rows in networks.values():
         total = whole(sum(row["parameters"] for row in rows))
-        title = f"{wording.method(rows[0])}, window {wording.window(rows[0])}: {total}"
+        title = f"{formatting.method(rows[0])}, window {formatting.window(rows[0])}: {total}"
         blocks += folded(title, table(rows, columns))
     return folded("Parameters per layer", blocks)
 

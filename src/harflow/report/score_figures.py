@@ -13,7 +13,7 @@ from harflow.evaluation.scores import ratio
 from harflow.report import drawing
 from harflow.report.blocks import Row
 from harflow.report.drawing import AMBER, BLUE, GREY, INK, MARKERS, RED, SERIES_COLOURS, canvas
-from harflow.report.wording import short_names, shortened, tick_labels
+from harflow.report.formatting import short_names, shortened, tick_labels
 
 ROWS = 12
 SMALLEST_BIN = 10

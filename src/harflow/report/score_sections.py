@@ -8,10 +8,9 @@ from harflow.evaluation.columns import METHOD
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking
 from harflow.evaluation.tables import per_class
-from harflow.report import answer, score_figures, wording
+from harflow.report import answer, formatting, score_figures
 from harflow.report.blocks import Block, Column, Figure, Matrix, Note, Part, Row, folded, table
-from harflow.report.view import DatasetView
-from harflow.report.wording import (
+from harflow.report.formatting import (
     MEASURES,
     TESTED_ON,
     counted,
@@ -21,6 +20,7 @@ from harflow.report.wording import (
     score,
     span,
 )
+from harflow.report.view import DatasetView
 
 COMPARED_IN_FIGURES = 3
 
@@ -61,11 +61,11 @@ def _ranking(ranking: Ranking, heading: str = "") -> list[Block]:
     rows = [scored.summary | ranking.comparisons.get(scored, {}) for scored in ranking.cells]
     if ranking.comparisons:
         rows[0]["verdict"] = "best"
-    scores = [wording.ACCURACY, wording.INTERVAL, wording.MACRO_F1]
+    scores = [formatting.ACCURACY, formatting.INTERVAL, formatting.MACRO_F1]
     if ranking.measure == "macro_f1":
         interval = Column("95% interval", lambda row: span(row, "macro_f1", score), str)
-        scores = [wording.MACRO_F1, interval, wording.ACCURACY]
-    columns = [wording.METHOD, *scores, wording.WINDOW]
+        scores = [formatting.MACRO_F1, interval, formatting.ACCURACY]
+    columns = [formatting.METHOD, *scores, formatting.WINDOW]
     columns += [
         Column("Accuracy by fold, mean ± SD", fold_mean, str),
         Column("Worst subject", "worst_subject_accuracy", percent),
@@ -78,15 +78,15 @@ def _ranking(ranking: Ranking, heading: str = "") -> list[Block]:
         f"{percent(rows[0]['null_error_rate'])}."
     )
     tests = [
-        wording.METHOD,
-        wording.WINDOW,
+        formatting.METHOD,
+        formatting.WINDOW,
         Column("Mean difference, points", "difference", points),
         Column("Interval", lambda row: span(row, "difference", points), str),
         Column("Its level", "interval_level", lambda level: f"{100 * level:.4g}%"),
         Column("Subjects won", "wins", str),
         Column("Lost", "losses", str),
         Column("Effect size", "effect_size", score),
-        Column("p, Holm", "p_holm", wording.p_value),
+        Column("p, Holm", "p_holm", formatting.p_value),
         Column("Verdict", "verdict"),
     ]
     caption = (
@@ -112,8 +112,8 @@ def leakage(view: DatasetView) -> Part:
     if not all(row["same_subjects"] for row in rows):
         caption += " They do not all test the same people, which moves the scores too."
     columns = [
-        wording.METHOD,
-        wording.WINDOW,
+        formatting.METHOD,
+        formatting.WINDOW,
         Column("Unseen subjects", "subject_accuracy", percent),
         Column("Unseen trials", "trial_accuracy", percent),
         Column("Shuffled (leaky)", "shuffled_accuracy", percent),
@@ -141,7 +141,7 @@ def classes(view: DatasetView) -> Part:
         for scored in _distinct(view.rankings[0])[:2]
     ]
     best = view.cells[0]
-    columns = [Column("Class", "label"), Column("Windows", "windows", wording.whole)]
+    columns = [Column("Class", "label"), Column("Windows", "windows", formatting.whole)]
     columns += [Column(name, name.lower(), score) for name in ("Precision", "Recall", "F1")]
     matrices = [
         block

@@ -8,7 +8,7 @@ from typing import Any
 from harflow.evaluation.results import DatasetResult, StudyResults
 from harflow.report import study_figures
 from harflow.report.blocks import Block, Code, Column, Figure, Note, Part, folded, table
-from harflow.report.wording import counted, number, percent, whole
+from harflow.report.formatting import counted, number, percent, whole
 from harflow.signals.stretches import UNLABELLED
 
 

@@ -11,10 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from harflow.report import drawing, wording
+from harflow.report import drawing, formatting
 from harflow.report.blocks import Row
 from harflow.report.drawing import AMBER, BLUE, GREY, MARKERS, RED, SERIES_COLOURS, canvas
-from harflow.report.wording import shortened
+from harflow.report.formatting import shortened
 from harflow.signals.channels import UNITS, kind_of
 from harflow.signals.recordings import Recordings
 from harflow.signals.stretches import UNLABELLED
@@ -35,7 +35,7 @@ def lines(series: Mapping[str, Mapping[Any, float]], steps: Sequence[Any], label
     if not named and max(steps) > 12 * min(steps):
         axes.set_xscale("log")
         axes.minorticks_off()
-    names = wording.tick_labels([str(step) for step in steps], 24)
+    names = formatting.tick_labels([str(step) for step in steps], 24)
     crowded = len(names) * (max(map(len, names)) + 1) > 70
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(list(place.values()), names, **slant)
@@ -61,7 +61,7 @@ def variance(shares: np.ndarray) -> Figure:
 
 def trade_off(rows: Sequence[Row], costs: Sequence[float], label: str) -> Figure:
     """Accuracy against a cost; a colour per model and a marker per precision."""
-    models = [wording.marked(row["model"], row) for row in rows]
+    models = [formatting.marked(row["model"], row) for row in rows]
     colours = dict(zip(dict.fromkeys(models), SERIES_COLOURS, strict=False))
     markers = dict(zip(dict.fromkeys(row["precision"] for row in rows), MARKERS, strict=False))
     figure, axes = canvas(2.8)
@@ -72,7 +72,7 @@ def trade_off(rows: Sequence[Row], costs: Sequence[float], label: str) -> Figure
     accuracy = [row["accuracy"] for row in rows]
     axes.set(xscale="log", xlim=(min(costs) / 2, max(costs) * 2), xlabel=label)
     axes.set(ylim=(min(accuracy) - 0.015, max(accuracy) + 0.015), ylabel="Accuracy (%)")
-    drawing.as_logarithmic(axes.xaxis, wording.number)
+    drawing.as_logarithmic(axes.xaxis, formatting.number)
     drawing.as_percent(axes.yaxis)
     handles = [Line2D([], [], color=colour, lw=5) for colour in colours.values()]
     handles += [Line2D([], [], color=GREY, marker=marker, ls="") for marker in markers.values()]

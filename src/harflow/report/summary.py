@@ -2,7 +2,7 @@
 
 from harflow.evaluation.results import StudyResults
 from harflow.evaluation.tables import Analysis
-from harflow.report import answer, wording
+from harflow.report import answer, formatting
 from harflow.report.view import DatasetView, dataset_views
 
 LEADERS = 3
@@ -23,6 +23,6 @@ def _leaders(view: DatasetView) -> list[str]:
         return [f"{view.name} · {opening.heading}"]
     best: dict[str, str] = {}
     for row in (scored.summary for scored in ranking.cells):
-        scores = f"{wording.percent(row['accuracy']):>6}  macro-F1 {wording.score(row['macro_f1'])}"
-        best.setdefault(wording.method(row), f"  {scores}  {wording.described(row)}")
+        scores = f"{formatting.percent(row['accuracy']):>6}  macro-F1 {formatting.score(row['macro_f1'])}"
+        best.setdefault(formatting.method(row), f"  {scores}  {formatting.described(row)}")
     return [f"{view.name} · {opening.heading}", *list(best.values())[:LEADERS]]

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from harflow.evaluation.results import CELL_ID
-from harflow.report import wording
+from harflow.report import formatting
 from harflow.report.blocks import Block, Column, Note, Part, Row, folded, table
+from harflow.report.formatting import percent, score, whole
 from harflow.report.view import DatasetView
-from harflow.report.wording import percent, score, whole
 
 LEAD = (
     "Each fold split its own training side again, in the way of its protocol, and chose the "
@@ -29,7 +29,7 @@ def tuning(view: DatasetView) -> Part:
         means.sort(key=lambda row: (-row["wins"], -row["rank"]))
         fits = int(search["chosen"].sum())
         columns = [SETTINGS, Column(f"Chosen, of {fits}", "wins", whole), *INNER]
-        caption = f"{wording.described(cell)}. Inner scores are means over its folds and seeds."
+        caption = f"{formatting.described(cell)}. Inner scores are means over its folds and seeds."
         blocks += table(means, [*columns, Column("Failed", "failed", whole)], caption)
         blocks += [
             Note(f"{row['settings']} failed: {row['error']}")

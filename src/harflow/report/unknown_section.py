@@ -10,10 +10,10 @@ from matplotlib.figure import Figure as Drawing
 from harflow.evaluation.experiments import grouped
 from harflow.evaluation.unknown import record
 from harflow.evaluation.unknown.scoring import rates
-from harflow.report import drawing, wording
+from harflow.report import drawing, formatting
 from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
+from harflow.report.formatting import CELL, percent, whole
 from harflow.report.view import DatasetView
-from harflow.report.wording import CELL, percent, whole
 
 LEAD = (
     "A model with the setting unknown rejects windows that are unlike its training data. Caught is "
@@ -46,7 +46,7 @@ def unknown(view: DatasetView) -> Part:
     blocks: list[Block] = []
     for alike in grouped(cells, SPLIT):
         found = [scored.cell.rejections for scored in alike if scored.cell.rejections]
-        context = f"Window {wording.window(alike[0].key)}, {alike[0].cell.protocol}"
+        context = f"Window {formatting.window(alike[0].key)}, {alike[0].cell.protocol}"
         shares = {share: each.counts for each in reversed(found) for share in each.shares}
         for share, counts in sorted(shares.items(), key=lambda item: item[0]):
             rows, caption = rates(counts, share), f"{context}, with unknown: {share:g}."

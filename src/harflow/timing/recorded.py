@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from harflow.inference.answering import window_table
 from harflow.inference.model import Model
+from harflow.inference.predict import window_table
 from harflow.inference.reading import read_trials
 from harflow.signals.channels import Layout
 from harflow.signals.windows import Windows

@@ -4,8 +4,8 @@ import logging
 from importlib.metadata import version
 from pathlib import Path
 
-from harflow.bundles.keep import Fitted, keep
 from harflow.bundles.manifest import read_manifest
+from harflow.bundles.save import Fitted, save_bundle
 from harflow.core import cache
 from harflow.core.files import read_json, remove
 from harflow.core.ordering import natural_sort
@@ -48,7 +48,7 @@ def keep_model(task: KeepTask, entry: Path) -> None:
     test = fold.test.index
     source = task.cell.of.training_source or task.cell.of.source
     with cache.writing(entry) as folder, about(f"models.{model.name}"):
-        keep(
+        save_bundle(
             folder,
             name=model.name,
             fitted=_with_context(method, fold.train, model.unknown),

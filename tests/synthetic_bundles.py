@@ -4,11 +4,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from made_signals import learnable_index
 from sklearn.metrics import accuracy_score, f1_score
+from synthetic_signals import learnable_index
 
-from harflow.bundles.keep import Fitted, keep
 from harflow.bundles.manifest import FORMAT_VERSION
+from harflow.bundles.save import Fitted, save_bundle
 from harflow.evaluation.trials import fit_smoother
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method
@@ -56,7 +56,7 @@ def bundle(folder, method, precisions=(), refitted=None, name="made", unknown=0)
     folder.mkdir(parents=True)
     names = {"features": method.preprocessor.spec.kind, "classifier": method.classifier_spec.kind}
     predicted = method.classifier.predict(method.examples(TEST.windows))
-    keep(
+    save_bundle(
         folder,
         name=name,
         fitted=with_context(method, TRAIN, unknown),

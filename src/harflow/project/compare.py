@@ -10,7 +10,7 @@ import pandas as pd
 from harflow.evaluation import ranking, typeset
 from harflow.evaluation.tables import SUBJECT_PREFIX
 from harflow.project.revisions import Revision
-from harflow.report.wording import counted
+from harflow.report.formatting import counted
 
 VERDICTS = {ranking.BETTER: "better", ranking.UNDECIDED: "within noise"}
 COLUMNS = ["cell", "before", "after", "change per subject", "subjects up, down", "verdict"]

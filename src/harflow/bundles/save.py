@@ -48,7 +48,7 @@ class Fitted:
     rejector: Rejector | None = None
 
 
-def keep(
+def save_bundle(
     folder: Path,
     *,
     name: str,

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 import pandas as pd
-from made_results import cell_of
+from synthetic_results import cell_of
 
 from harflow.evaluation.bouts.record import WholeTrials
 
