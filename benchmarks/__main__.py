@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 
 NAMES = ("features", "grid", "training", "overhead", "release", "scale", "long_files")
 
@@ -15,7 +15,7 @@ NAMES = ("features", "grid", "training", "overhead", "release", "scale", "long_f
 def main(names: list[str]) -> None:
     for name in names:
         if name not in NAMES:
-            raise unknown("benchmark", name, NAMES)
+            raise invalid_choice("benchmark", name, NAMES)
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores\n")
     print("| work | harflow | reference | result | target | |\n|---|---|---|---|---|---|")
     for name in names or NAMES:

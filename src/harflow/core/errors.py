@@ -24,6 +24,8 @@ def suggest(name: object, choices: Iterable[str]) -> str:
     return f"{hint}Choices: {listed}."
 
 
-def unknown(kind: str, name: object, choices: Iterable[str], where: str = "") -> HarflowError:
+def invalid_choice(
+    kind: str, name: object, choices: Iterable[str], where: str = ""
+) -> HarflowError:
     prefix = f"{where}: " if where else ""
     return HarflowError(f"{prefix}unknown {kind} '{name}'. {suggest(name, choices)}")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.ordering import natural_sort
 from harflow.datasets.channel_choice import with_channels
 from harflow.signals.channels import Layout
@@ -118,7 +118,7 @@ def _of_chosen_subjects(
             yield stretch
     for subject in subjects or ():
         if subject not in seen:
-            raise unknown("subject", subject, seen, "subjects")
+            raise invalid_choice("subject", subject, seen, "subjects")
 
 
 def _check_rate(stretch: Stretch, first: Stretch, layout: Layout, selection: Selection) -> None:
@@ -160,7 +160,7 @@ def _check_labels(
         raise HarflowError("no recordings were found. Check the dataset's folder.")
     for label in selection.labels or ():
         if label not in seen:
-            raise unknown("label", label, seen - {UNLABELLED}, "labels")
+            raise invalid_choice("label", label, seen - {UNLABELLED}, "labels")
     if (segments["label"] == UNLABELLED).all():
         raise HarflowError(
             "no sample has a label. Give --label, a `pattern` with {label}, a label column, "

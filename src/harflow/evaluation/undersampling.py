@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from harflow.core.errors import unknown
+from harflow.core.errors import invalid_choice
 from harflow.signals.index import WindowIndex
 
 
@@ -14,6 +14,6 @@ def kept_windows(index: WindowIndex, most: Mapping[str, int]) -> np.ndarray:
     labels = set(table["label"])
     for label in most:
         if label not in labels:
-            raise unknown("label", label, labels, "thin")
+            raise invalid_choice("label", label, labels, "thin")
     place = table.groupby(["subject", "trial", "label"]).cumcount()
     return np.asarray(place < table["label"].map(most).fillna(np.inf))

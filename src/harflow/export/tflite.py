@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.export.exportable import obstacle
 from harflow.export.flatbuffer import Graph, parse
 from harflow.models.base import Classifier, Examples
@@ -56,7 +56,7 @@ class _Stage:
 def convert(method: Method, precision: str, calibration: Windows) -> bytes:
     """`calibration` is the training side, on a sample of which int8 ranges are measured."""
     if precision not in PRECISIONS:
-        raise unknown("precision", precision, PRECISIONS)
+        raise invalid_choice("precision", precision, PRECISIONS)
     if reason := obstacle(method.preprocessor.spec, method.classifier_spec):
         raise HarflowError(f"the model cannot be exported: {reason}")
     from harflow.export.graph_features import features_of

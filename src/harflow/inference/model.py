@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from harflow.bundles import manifest as bundles
 from harflow.bundles.suitability import as_samples
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.inference.predict import Trial, trial_of, window_table
 from harflow.inference.stream import Stream
 from harflow.inference.timeline import MinimumBoutFilter, Span, spans
@@ -192,7 +192,7 @@ def _spans_in(windows: pd.DataFrame) -> Iterator[Span]:
 
 def _check_smoothing(smoothing: str) -> None:
     if smoothing not in SMOOTHING:
-        raise unknown("smoothing", smoothing, SMOOTHING)
+        raise invalid_choice("smoothing", smoothing, SMOOTHING)
 
 
 def _exported(model: Model, folder: Path) -> Callable[[np.ndarray], np.ndarray]:

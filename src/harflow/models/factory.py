@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.registry import load
 from harflow.models.base import Classifier
 from harflow.models.spec import ClassifierSpec
@@ -43,4 +43,4 @@ def _check_names(cls: Any, spec: ClassifierSpec, extra: list[str]) -> None:
     known = [name for name in parameters if name != "seed"] + extra
     for name in spec.settings:
         if name not in known:
-            raise unknown(f"`{spec.kind}` setting", name, known)
+            raise invalid_choice(f"`{spec.kind}` setting", name, known)

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.features.base import FeatureTable, extract
 from harflow.features.own import OwnFeatures
 from harflow.features.registry import PROVIDED
@@ -114,7 +114,7 @@ def kept_columns(spec: FeatureSpec, table: FeatureTable) -> np.ndarray | None:
     if spec.groups is not None:
         for group in spec.groups:
             if group not in table.groups:
-                raise unknown(f"`{spec.kind}` group", group, table.groups)
+                raise invalid_choice(f"`{spec.kind}` group", group, table.groups)
         keep = np.flatnonzero([group in spec.groups for group in table.groups])
     width = len(table.names if keep is None else keep)
     if spec.pca and spec.pca > width:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.registry import is_import_path
 from harflow.models.registry import CLASSIFIERS, ClassifierEntry
 
@@ -27,7 +27,7 @@ class ClassifierSpec:
         if not isinstance(kind, str):
             raise HarflowError(f"{value!r} names no classifier. Write `from: NAME`.")
         if kind not in (*CLASSIFIERS, OWN_NETWORK) and not is_import_path(kind):
-            raise unknown("classifier", kind, CLASSIFIERS)
+            raise invalid_choice("classifier", kind, CLASSIFIERS)
         return cls(kind, {**cls(kind).entry.defaults, **settings})
 
     @property

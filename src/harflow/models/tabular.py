@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.models.base import Classifier, Examples, State
 from harflow.models.linear import is_linear
 
@@ -39,7 +39,7 @@ class Tabular(Classifier):
         weights = self.estimator.get_params().get("class_weight")
         for label in weights if isinstance(weights, dict) else ():
             if label not in classes:
-                raise unknown("`class_weight` label", label, classes.tolist())
+                raise invalid_choice("`class_weight` label", label, classes.tolist())
 
     def fit(self, X: Examples, y: np.ndarray, checkpoints: Path | None = None) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)

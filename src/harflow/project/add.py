@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.files import write_text
 from harflow.core.registry import load
 from harflow.core.validation import validate
@@ -169,7 +169,7 @@ def _read(
 ) -> tuple[str, Recordings]:
     """The dataset as it would be, through links in a scratch folder; and its YAML text."""
     if dataset.reader not in READERS:
-        raise unknown("reader", dataset.reader, READERS, where(["reader"]))
+        raise invalid_choice("reader", dataset.reader, READERS, where(["reader"]))
     reader = READERS[dataset.reader]
     if reader.options:
         validate(load(reader.options), dataset.options, lambda keys: where(["options", *keys]))

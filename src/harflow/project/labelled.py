@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from harflow.bundles.manifest import Manifest
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.ordering import natural_sort
 from harflow.datasets.prepare import Selection, prepare
 from harflow.inference.input_adapter import InputAdapter
@@ -50,7 +50,7 @@ def read_labelled(
             "--subject.",
         ]
     if subject not in people:
-        raise unknown("subject", subject, people, "--subject")
+        raise invalid_choice("subject", subject, people, "--subject")
     return [stretch for stretch in stretches if stretch.subject == subject], warnings
 
 

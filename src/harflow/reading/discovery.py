@@ -33,7 +33,7 @@ FEWEST_BARE_ROWS = 10  # fewer, with no header, are notes that happen to hold nu
 
 
 @dataclass(frozen=True)
-class Table:
+class SourceTable:
     rows: Rows
     sensors: list[Sensor]
 
@@ -48,7 +48,7 @@ def is_among(name: str, patterns: Iterable[str]) -> bool:
 
 def gather(
     members: list[Member], beside: list[Member], options: Options, report: ReadReport
-) -> Iterator[tuple[str, list[Table]]]:
+) -> Iterator[tuple[str, list[SourceTable]]]:
     """Each recording's name and tables. `beside` holds files that may describe them."""
     files = {member.name.lower(): member for member in [*members, *beside]}
     wrappers = top_folders(members)
@@ -187,7 +187,7 @@ def titled_channels(member: Member, options: Options) -> tuple[str, ...]:
     return () if "sensor" in plan.names else tuple(c.use for c in plan.columns if c.is_motion)
 
 
-def _tables(parts: list[tuple[Rows, Options]], report: ReadReport) -> list[Table]:
+def _tables(parts: list[tuple[Rows, Options]], report: ReadReport) -> list[SourceTable]:
     """Those with gravity are read first, since it can show the others' units."""
 
     def lacks_gravity(index: int) -> bool:
@@ -206,7 +206,9 @@ def _tables(parts: list[tuple[Rows, Options]], report: ReadReport) -> list[Table
             f"{parts[0][0].file} has no row with all three axes and a value other than 0. Check "
             "the sensor, and export it again."
         )
-    return [Table(rows, sensors[index]) for index, (rows, _) in enumerate(parts) if sensors[index]]
+    return [
+        SourceTable(rows, sensors[index]) for index, (rows, _) in enumerate(parts) if sensors[index]
+    ]
 
 
 def is_sensor_file(name: str) -> bool:
@@ -219,7 +221,7 @@ def _without_sensor(name: str) -> str:
     return re.sub(r"(?i)[\d.]+ ?hz", "", SENSOR_WORD.sub("", name))
 
 
-def _recordings(tables: list[Table]) -> Iterator[tuple[str, list[Table]]]:
+def _recordings(tables: list[SourceTable]) -> Iterator[tuple[str, list[SourceTable]]]:
     if len({table.rows.source.position for table in tables}) > 1:
         tables = [_placed(table) for table in tables]
     sensors = [sensor.name for table in tables for sensor in table.sensors]
@@ -233,7 +235,7 @@ def _recordings(tables: list[Table]) -> Iterator[tuple[str, list[Table]]]:
         yield str(path.parent if named_by_folder else path), group
 
 
-def _placed(table: Table) -> Table:
+def _placed(table: SourceTable) -> SourceTable:
     if not (position := table.rows.source.position):
         return table
     sensors = [replace(sensor, name=f"{position}.{sensor.name}") for sensor in table.sensors]

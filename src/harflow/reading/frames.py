@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harflow.reading.clocks.aligning import Stream, align
+from harflow.reading.clocks.aligning import TimedSamples, align
 from harflow.reading.clocks.clock import read_clock
 from harflow.reading.series import Range, Series
 from harflow.signals.stretches import ReadReport
@@ -22,6 +22,6 @@ def uniform_runs(
     report.dropped.update(clock.dropped)
     report.repaired.update(clock.repaired)
     columns = [Series.of(column.astype(np.float32)) for column in values.T]
-    stream = Stream(source, 0, channels, columns, rows, clock, names, Series.of(places))
+    stream = TimedSamples(source, 0, channels, columns, rows, clock, names, Series.of(places))
     runs = [passage.run for passage in align([stream], report)]
     return clock.rate, [(run.signals, run.labels) for run in runs]

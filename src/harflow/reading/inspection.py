@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from harflow.core.files import atomic
-from harflow.reading.discovery import Table
+from harflow.reading.discovery import SourceTable
 from harflow.reading.recordings import Recording
 from harflow.reading.series import Series, joined
 from harflow.reading.warning_groups import merged
@@ -97,7 +97,7 @@ def _gaps(recording: Recording) -> list[dict[str, float | None]]:
     return gaps
 
 
-def _columns(tables: list[Table]) -> list[dict[str, str | None]]:
+def _columns(tables: list[SourceTable]) -> list[dict[str, str | None]]:
     """A column of a long table stands once for each of its uses."""
     uses: dict[tuple[str, int, str], dict[tuple[str, str | None], None]] = {}
     for table in tables:

@@ -9,16 +9,16 @@ import numpy as np
 from harflow.core.errors import HarflowError
 from harflow.reading import dropout
 from harflow.reading.archives import Member, walk
-from harflow.reading.clocks.aligning import Passage, Run, Stream, align
+from harflow.reading.clocks.aligning import Passage, Run, TimedSamples, align
 from harflow.reading.clocks.clock import Clock, changes_in, read_clock, without_held_values
 from harflow.reading.clocks.dejittering import repeats_rows
-from harflow.reading.discovery import Table, gather, is_among
+from harflow.reading.discovery import SourceTable, gather, is_among
 from harflow.reading.options import Options
 from harflow.reading.series import stacked, where
 from harflow.reading.sources.known import COMPANION_FILES
 from harflow.reading.tables.columns import ROLES
 from harflow.reading.tables.long import Trial
-from harflow.reading.tables.rows import Part, Rows
+from harflow.reading.tables.rows import Rows, SensorRows
 from harflow.reading.units.sensors import Sensor, Track
 from harflow.signals.channels import Layout, axes_of, kind_of, position_of
 from harflow.signals.stretches import ReadReport
@@ -37,8 +37,8 @@ class Recording:
     subject: str
     trial: str
     passages: list[Passage]
-    streams: list[Stream]  # as recorded, in SI units
-    tables: list[Table]
+    streams: list[TimedSamples]  # as recorded, in SI units
+    tables: list[SourceTable]
 
     @property
     def runs(self) -> list[Run]:
@@ -96,8 +96,10 @@ def recordings_in(
                 )
 
 
-def _streams(tables: list[Table], key: Trial, options: Options, report: ReadReport) -> list[Stream]:
-    streams: list[Stream] = []
+def _streams(
+    tables: list[SourceTable], key: Trial, options: Options, report: ReadReport
+) -> list[TimedSamples]:
+    streams: list[TimedSamples] = []
     taken: set[str] = set()
     for index, table in enumerate(tables):
         rows, sensors = table.rows, [sensor for sensor in table.sensors if key in sensor.tracks]
@@ -113,7 +115,7 @@ def _streams(tables: list[Table], key: Trial, options: Options, report: ReadRepo
             others = {c.use: part.values[c.index] for c in columns if c.use not in taken}
             taken.update(others)
             channels, values = (*axes_of(sensor.name), *others), [*track.values, *others.values()]
-            stream = Stream(rows.file, index, channels, values, track.rows, clock)
+            stream = TimedSamples(rows.file, index, channels, values, track.rows, clock)
             streams.append(stream if number else _labelled(stream, rows, part))
             _remark_on_faults(rows.file, sensor, track, part, report)
             if not number:  # a row counts once, however many sensors it holds
@@ -130,7 +132,7 @@ def _streams(tables: list[Table], key: Trial, options: Options, report: ReadRepo
     return streams
 
 
-def _labelled(stream: Stream, rows: Rows, part: Part) -> Stream:
+def _labelled(stream: TimedSamples, rows: Rows, part: SensorRows) -> TimedSamples:
     if part.labels is None:
         return stream
     used = np.unique(np.concatenate([np.unique(block) for block in part.labels.blocks()]))
@@ -138,7 +140,7 @@ def _labelled(stream: Stream, rows: Rows, part: Part) -> Stream:
     return replace(stream, labels=rows.labels[used], label_of_row=places)
 
 
-def _clock(rows: Rows, part: Part, track: Track, options: Options) -> Clock:
+def _clock(rows: Rows, part: SensorRows, track: Track, options: Options) -> Clock:
     values, time = stacked(track.values), part.time.pick(track.rows)
     is_held, period = rows.source.holds_values, 0.0
     if is_held:
@@ -166,7 +168,7 @@ def _on_own_clock(passage: Passage, rows: Rows) -> Passage:
 
 
 def _remark_on_faults(
-    file: str, sensor: Sensor, track: Track, part: Part, report: ReadReport
+    file: str, sensor: Sensor, track: Track, part: SensorRows, report: ReadReport
 ) -> None:
     where = f"{file}: '{sensor.titles[0] or sensor.name}'"
     if (seconds := track.dead / sensor.rate) >= dropout.DEAD_SECONDS:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.ordering import natural_sort
 from harflow.signals.index import WindowIndex
 from harflow.splits.spec import ProtocolSpec
@@ -74,7 +74,7 @@ def _held_out(segments: pd.DataFrame, protocol: ProtocolSpec) -> np.ndarray:
     known = set(pd.concat(spellings))
     for name in wanted:
         if name not in known:
-            raise unknown(f"or windowless {protocol.unit}", name, known, key)
+            raise invalid_choice(f"or windowless {protocol.unit}", name, known, key)
     held = np.any([names.isin(wanted) for names in spellings], axis=0)
     if held.all():
         raise HarflowError(f"`{key}` leaves nothing to train on. Name fewer.")

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.validation import Keys, validate
 from harflow.export.exportable import obstacle
 from harflow.features.registry import PROVIDED
@@ -18,7 +18,7 @@ from harflow.splits.spec import ProtocolSpec
 from harflow.study import schema
 from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study, WindowSpec
 from harflow.study.documents import Document, overlay, place
-from harflow.study.names import Names, yaml_files
+from harflow.study.names import Definitions, yaml_files
 from harflow.study.rejecting import add_grid_unknown, ask_unknown, model_unknown
 
 DEFAULT_STUDY = "quickstart"
@@ -32,7 +32,7 @@ def chosen_study(overrides: Mapping[str, object], config: Path = Path("config"))
     for where, keys in (("--config", overrides), (str(document.path), document.content)):
         for key in keys:
             if key != "study":
-                raise unknown("key", key, ["study"], where)
+                raise invalid_choice("key", key, ["study"], where)
     return str({**document.content, **overrides}.get("study", DEFAULT_STUDY))
 
 
@@ -40,7 +40,7 @@ def load_study(name: str, config: Path = Path("config")) -> Study:
     documents = _chain(name, yaml_files(config / "studies"))
     content = reduce(overlay, (document.content for document in reversed(documents)))
     file = validate(schema.StudyFile, content, lambda keys: place(documents, keys))
-    names = Names(file, documents, config)
+    names = Definitions(file, documents, config)
     names.check_definitions()
     grids = _Grids(names)
     for grid_name, grid in file.grids.items():
@@ -68,7 +68,7 @@ def _chain(name: str, files: dict[str, Path]) -> list[Document]:
     while True:
         where = place(documents[-1:], ["extends"]) if documents else ""
         if name not in files:
-            raise unknown("study", name, files, where)
+            raise invalid_choice("study", name, files, where)
         if not FOLDER_NAME.fullmatch(name):
             raise HarflowError(f"{files[name]}: rename it to letters, digits, _ and - only.")
         if any(document.path == files[name] for document in documents):
@@ -82,7 +82,7 @@ def _chain(name: str, files: dict[str, Path]) -> list[Document]:
 class _Grids:
     """Gathers the cells of all grids, each once."""
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Definitions) -> None:
         self.names = names
         self.datasets: dict[str, DatasetSpec] = {}
         self.cells: dict[tuple[str, ...], Cell] = {}
@@ -211,7 +211,7 @@ def _check_extras(cell: Cell, where: str) -> None:
         )
 
 
-def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Names) -> ModelSpec:
+def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Definitions) -> ModelSpec:
     where = names.place(["models", name])
     if not FOLDER_NAME.fullmatch(name):
         raise HarflowError(f"{where}: a model names its folder. Use letters, digits, _ and - only.")
@@ -231,7 +231,11 @@ def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Names) 
 
 
 def _published(
-    number: int, entry: schema.Published, cells: list[Cell], models: list[ModelSpec], names: Names
+    number: int,
+    entry: schema.Published,
+    cells: list[Cell],
+    models: list[ModelSpec],
+    names: Definitions,
 ) -> tuple[Cell, dict[str, Any]]:
     cell = _only_cell(entry, cells, names, ["published", number])
     exports = [precision for model in models if model.cell is cell for precision in model.export]
@@ -243,7 +247,7 @@ def _published(
     return cell, entry.model_dump(exclude={*CELL_KEYS})
 
 
-def _only_cell(choice: schema.CellChoice, cells: list[Cell], names: Names, at: Keys) -> Cell:
+def _only_cell(choice: schema.CellChoice, cells: list[Cell], names: Definitions, at: Keys) -> Cell:
     for key in CELL_KEYS:
         if (wanted := getattr(choice, key)) is None:
             continue
@@ -251,7 +255,7 @@ def _only_cell(choice: schema.CellChoice, cells: list[Cell], names: Names, at: K
         if not matching:
             shown = wanted.length if key == "window" else wanted
             choices = {str(c.window.length if key == "window" else getattr(c, key)) for c in cells}
-            raise unknown(
+            raise invalid_choice(
                 f"{key} among the matching cells:", shown, choices, names.place([*at, key])
             )
         cells = matching

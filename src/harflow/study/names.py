@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harflow.core.errors import HarflowError, suggest, unknown
+from harflow.core.errors import HarflowError, invalid_choice, suggest
 from harflow.core.registry import is_import_path, load
 from harflow.core.validation import Keys, M, validate
 from harflow.datasets.registry import READERS
@@ -36,7 +36,7 @@ def yaml_files(folder: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted([*folder.glob("*.yml"), *folder.glob("*.yaml")])}
 
 
-class Names:
+class Definitions:
     """In each method, `used_at` holds the keys at which the study uses the name."""
 
     def __init__(
@@ -65,7 +65,7 @@ class Names:
         dataset = validate(schema.Dataset, content, locate)
         if dataset.reader not in READERS:
             if not is_import_path(dataset.reader):
-                raise unknown("reader", dataset.reader, READERS, locate(["reader"]))
+                raise invalid_choice("reader", dataset.reader, READERS, locate(["reader"]))
         elif model := READERS[dataset.reader].options:
             validate(load(model), dataset.options, lambda k: locate(["options", *k]))
         elif dataset.options:
@@ -113,7 +113,7 @@ class Names:
         for key in settings:
             if key not in allowed:
                 where = self.place(["protocols", name, key])
-                raise unknown(f"`{kind}` setting", key, allowed, where)
+                raise invalid_choice(f"`{kind}` setting", key, allowed, where)
         protocol = self._take(schema.Protocol, settings, ["protocols", name])
         where = self.place(["protocols", name] if name in self._study.protocols else used_at)
         if protocol.test_subjects and protocol.test_trials:
@@ -175,7 +175,7 @@ class Names:
                 name, built_in = OWN_NETWORK, [OWN_NETWORK]
         if name not in built_in and not (section in FROM_OWN_CODE and is_import_path(name)):
             choices = [*built_in, *(entry for entry in entries if entry not in layers)]
-            raise unknown(SINGULAR[section], name, choices, self.place(used_at))
+            raise invalid_choice(SINGULAR[section], name, choices, self.place(used_at))
         settings: dict[str, Any] = {}
         for layer in reversed(layers.values()):
             settings = _layered(settings, layer)

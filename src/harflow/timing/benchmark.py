@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from harflow.bundles.manifest import export_name, read_export, read_manifest
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.signals.windows import Windows
 from harflow.timing import host
 from harflow.timing.android import Phone
@@ -43,7 +43,7 @@ def measure(
         )
     for target in targets:
         if target not in TARGETS:
-            raise unknown("target", target, TARGETS)
+            raise invalid_choice("target", target, TARGETS)
     phone = Phone(android_tool, android_serial) if "android" in targets else None
     board = CortexM4(manifest, windows) if "cortex_m4" in targets else None
     rows = []

@@ -132,7 +132,7 @@ class Plan:
             tasks.ImportTask(dataset, target, raw.folder, raw.files),
         )
 
-    def _source(self, cell: Cell, dataset: str) -> tasks.Source:
+    def _source(self, cell: Cell, dataset: str) -> tasks.DataEntries:
         recordings, features = self.imports[dataset], None
         kind = cell.feature_spec.kind
         if kind not in ("none", PROVIDED) and not cell.feature_spec.unit_range:
@@ -147,7 +147,7 @@ class Plan:
             )
         self._inputs[cell.names] += [recordings, features] if features else [recordings]
         people = self.study.datasets[dataset].people
-        return tasks.Source(people, recordings.entry, features.entry if features else None)
+        return tasks.DataEntries(people, recordings.entry, features.entry if features else None)
 
     def _cell(self, cell: Cell) -> tasks.CellTask:
         train = cell.protocol_spec.train

@@ -28,7 +28,7 @@ class FeatureTask:
 
 
 @dataclass(frozen=True)
-class Source:
+class DataEntries:
     people: str  # see `DatasetSpec.people`
     recordings: Path
     features: Path | None  # None where there is nothing to compute beforehand
@@ -38,8 +38,8 @@ class Source:
 class CellTask:
     cell: Cell
     folder: Path  # holds an entry per seed and fold
-    source: Source
-    training_source: Source | None  # for `cross_dataset`
+    source: DataEntries
+    training_source: DataEntries | None  # for `cross_dataset`
     extras: list[str]  # functions that add to each fold's result
 
     def fold_entry(self, seed: int, fold: int) -> Path:

@@ -8,7 +8,7 @@ import numpy as np
 from ai_edge_litert.schema_py_generated import ActivationFunctionType as Activation
 
 from harflow.export.c.graph import ALL, FIRST, Operation, Operators
-from harflow.export.c.program import LARGEST, SMALLEST, SUM, Fold, Program
+from harflow.export.c.program import LARGEST, SMALLEST, SUM, Program, Reduction
 from harflow.export.c.spelling import cast, infix, number
 from harflow.export.c.values import Index, Position, UnsupportedError, Value, offset
 
@@ -108,7 +108,7 @@ def convert(program: Program, operation: Operation, x: Value) -> Value:
     return x.as_float()
 
 
-def reduction(how: Fold, program: Program, operation: Operation, x: Value) -> Value:
+def reduction(how: Reduction, program: Program, operation: Operation, x: Value) -> Value:
     axes = sorted({int(axis) % len(x.shape) for axis in setting(operation, 1).ravel()})
     over, real = tuple(x.shape[axis] for axis in axes), x.as_float()
 

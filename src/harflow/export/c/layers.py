@@ -15,9 +15,9 @@ from harflow.export.c.program import (
     LARGEST,
     LARGEST_INT8,
     SUM,
-    Fold,
     Layer,
     Program,
+    Reduction,
     quantisation_of,
 )
 from harflow.export.c.spelling import infix, number
@@ -163,7 +163,7 @@ def _pooled(
     program: Program,
     operation: Operation,
     x: Value,
-    how: Fold,
+    how: Reduction,
     finish: Callable[[Position, str], str],
 ) -> Value:
     """Of the elements as they are stored, since pooling keeps their scale."""

@@ -36,7 +36,7 @@ class Layer(NamedTuple):
     fields: dict[str, str]
 
 
-class Fold(NamedTuple):
+class Reduction(NamedTuple):
     """How many terms become one."""
 
     type: str
@@ -44,11 +44,11 @@ class Fold(NamedTuple):
     join: Callable[[str, str], str]
 
 
-SUM = Fold("float", "0.0f", lambda total, term: infix(total, "+", term))
+SUM = Reduction("float", "0.0f", lambda total, term: infix(total, "+", term))
 INTEGER_SUM = SUM._replace(type="int32_t", start="0")
-LARGEST = Fold("float", "-INFINITY", "larger({}, {})".format)
-LARGEST_INT8 = Fold("int8_t", "INT8_MIN", "larger_int8({}, {})".format)
-SMALLEST = Fold("float", "INFINITY", "smaller({}, {})".format)
+LARGEST = Reduction("float", "-INFINITY", "larger({}, {})".format)
+LARGEST_INT8 = Reduction("int8_t", "INT8_MIN", "larger_int8({}, {})".format)
+SMALLEST = Reduction("float", "INFINITY", "smaller({}, {})".format)
 
 
 @dataclass
@@ -125,7 +125,7 @@ class Program:
         shape: Shape,
         over: Shape,
         term: Callable[[Position, Position], str],
-        how: Fold = SUM,
+        how: Reduction = SUM,
         finish: Callable[[Position, str], str] = lambda at, total: total,
         quantisation: Quantisation | None = None,
     ) -> Value:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from sklearn.metrics import confusion_matrix
 from sklearn.tree import DecisionTreeClassifier
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.models.base import Examples
 from harflow.models.tabular import Tabular
 
@@ -35,7 +35,7 @@ def check_labels(groups: object, classes: np.ndarray) -> None:
     for labels in _as_text(groups).values():
         for label in labels:
             if label not in classes:
-                raise unknown("label", label, classes.tolist(), "`groups`")
+                raise invalid_choice("label", label, classes.tolist(), "`groups`")
 
 
 def discover_groups(X: Examples, y: np.ndarray, validation: float, seed: int) -> Groups:

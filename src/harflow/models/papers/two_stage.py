@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.models.base import Classifier, Examples, State
 from harflow.models.factory import make_classifier
 from harflow.models.networks.network import Network
@@ -50,7 +50,7 @@ class TwoStage(Classifier):
         named = [*self.second] if self._second_is_per_group() else []
         for name in map(str, named + ([] if isinstance(self.sharpen, bool) else [*self.sharpen])):
             if name not in groups:
-                raise unknown("group", name, groups)
+                raise invalid_choice("group", name, groups)
         for group, labels in groups.items():
             if len(labels) > 1:
                 self._make_second(group).check(sample, np.array(labels))
@@ -192,7 +192,7 @@ class TwoStage(Classifier):
                 f"`sharpen` must be true, false or a list of groups, not {self.sharpen!r}."
             )
         if self.tune_on not in ("validation", "test"):
-            raise unknown("`tune_on`", self.tune_on, ("validation", "test"))
+            raise invalid_choice("`tune_on`", self.tune_on, ("validation", "test"))
         if self.tune_on == "test" and not self.sharpen:
             raise HarflowError("`tune_on: test` has nothing to tune. Add `sharpen: true`.")
         if not (_are_numbers(self.sigmas) and min(self.sigmas) > 0):

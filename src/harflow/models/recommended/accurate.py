@@ -13,7 +13,7 @@ from harflow.features.base import extract
 from harflow.features.gravity_frame import gravity_frame
 from harflow.models.base import Classifier, Examples, State, check_switches
 from harflow.models.recommended.class_weights import ClassWeights
-from harflow.models.recommended.discriminant import Rows, class_means, discriminant
+from harflow.models.recommended.discriminant import WeightedVectors, class_means, discriminant
 from harflow.models.recommended.mirroring import find_mirror
 from harflow.models.recommended.scaling import LARGEST_Z, mean_and_scale, z_scores
 from harflow.signals.augmentation import augment
@@ -69,9 +69,12 @@ class Accurate(Classifier):
         self.mirror_ = find_mirror(X, codes, self.seed) if self.mirror and self.copies else None
         copies = self._augmented(X, classes, rng)
 
-        real = (Rows(self.embed(X[part]), codes[part], weights[part]) for part in _batches(len(X)))
+        real = (
+            WeightedVectors(self.embed(X[part]), codes[part], weights[part])
+            for part in _batches(len(X))
+        )
         means, shares = class_means(chain(real, [copies]), len(self.classes_))
-        parts = Rows(sample, codes[sampled], sample_weights), copies
+        parts = WeightedVectors(sample, codes[sampled], sample_weights), copies
         total = sum(part.weights.sum() for part in parts)
         deviations = [part.deviations(means, total) for part in parts]
         head = discriminant(means, shares, deviations, self.penalty)
@@ -113,7 +116,9 @@ class Accurate(Classifier):
         self.mean_, self.scale_, self.weights_ = state["mean"], state["scale"], state["weights"]
         return self
 
-    def _augmented(self, X: Examples, classes: ClassWeights, rng: np.random.Generator) -> Rows:
+    def _augmented(
+        self, X: Examples, classes: ClassWeights, rng: np.random.Generator
+    ) -> WeightedVectors:
         copied = classes.draw(min(self.copies * len(X), MOST_COPIES), rng)
         codes, layout = classes.codes[copied], X.windows.layout
         speed_sd = np.maximum(SPEED_SD, RARE_SPEED_SD * classes.degree[codes])
@@ -124,7 +129,7 @@ class Accurate(Classifier):
             features = extract(gravity_frame, Windows.from_array(x, layout)).values
             vectors[part] = z_scores(features, self.mean_, self.scale_)
         weight = min(COPIES_SHARE * len(X) / max(len(copied), 1), HEAVIEST_COPY)
-        return Rows(vectors, codes, np.full(len(copied), weight))
+        return WeightedVectors(vectors, codes, np.full(len(copied), weight))
 
 
 def _batches(count: int) -> list[slice]:

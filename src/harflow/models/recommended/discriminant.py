@@ -18,7 +18,7 @@ WIDEST_BLOCK = 1500  # holds the features of one sensor position
 MOST_STEPS, TOLERANCE = 12, 1e-6  # on five positions, scores stop changing after ten steps
 
 
-class Rows(NamedTuple):
+class WeightedVectors(NamedTuple):
     vectors: np.ndarray  # float32
     codes: np.ndarray  # each one's class
     weights: np.ndarray
@@ -31,7 +31,7 @@ class Rows(NamedTuple):
         return np.asarray(found)
 
 
-def class_means(batches: Iterable[Rows], classes: int) -> tuple[np.ndarray, np.ndarray]:
+def class_means(batches: Iterable[WeightedVectors], classes: int) -> tuple[np.ndarray, np.ndarray]:
     """Each class's mean vector, and its share of the weight."""
     sums: np.ndarray = np.zeros((classes, 1))
     totals = np.zeros(classes)

@@ -20,7 +20,7 @@ NOTABLE_LOSS = 0.2  # of a file's rows
 
 
 @dataclass(frozen=True)
-class Stream:
+class TimedSamples:
     """Channels that share time stamps."""
 
     file: str
@@ -63,7 +63,7 @@ class Passage:
         return Run(self.start, signals, labels, self.stamp, recorded)
 
 
-def align(streams: Sequence[Stream], report: ReadReport) -> list[Passage]:
+def align(streams: Sequence[TimedSamples], report: ReadReport) -> list[Passage]:
     """At the first stream's rate. Where it is uniform already, its samples are kept as they are."""
     lead, rate = streams[0], streams[0].clock.rate
     if len({stream.clock.pieces[-1].epoch for stream in streams}) > 1:
@@ -123,7 +123,7 @@ def align(streams: Sequence[Stream], report: ReadReport) -> list[Passage]:
     return passages
 
 
-def _no_shared_time(streams: Sequence[Stream]) -> HarflowError:
+def _no_shared_time(streams: Sequence[TimedSamples]) -> HarflowError:
     if len(files := list(dict.fromkeys(stream.file for stream in streams))) == 1:
         return HarflowError(
             f"{files[0]}: its sensors have their own clocks, which share no time. Set the columns "
@@ -152,7 +152,7 @@ def _filled(piece: Piece, others: list[Piece]) -> int:
     return count
 
 
-def _overlaps(streams: Sequence[Stream]) -> Iterator[tuple[float, float, list[Piece]]]:
+def _overlaps(streams: Sequence[TimedSamples]) -> Iterator[tuple[float, float, list[Piece]]]:
     at = [0] * len(streams)
     while all(i < len(stream.clock.pieces) for i, stream in zip(at, streams, strict=True)):
         pieces = [stream.clock.pieces[i] for i, stream in zip(at, streams, strict=True)]
@@ -185,7 +185,7 @@ class _Grid:
             return None
         return piece.rows.part(first, first + self.length)
 
-    def interpolated(self, stream: Stream, piece: Piece) -> Series:
+    def interpolated(self, stream: TimedSamples, piece: Piece) -> Series:
         """Onto a finer grid, then filtered and thinned."""
         from scipy.interpolate import CubicSpline, PchipInterpolator
 
@@ -209,7 +209,7 @@ class _Grid:
 
         return Series(self.length, read)
 
-    def labels(self, stream: Stream, piece: Piece) -> Series | None:
+    def labels(self, stream: TimedSamples, piece: Piece) -> Series | None:
         """At each point, that of the latest row."""
         if (names := stream.labels) is None or stream.label_of_row is None:
             return None

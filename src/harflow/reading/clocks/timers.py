@@ -15,7 +15,7 @@ from harflow.reading.series import Range, Series, joined
 from harflow.reading.tables.cells import Cells, ScantError
 from harflow.reading.tables.columns import Column
 from harflow.reading.tables.numbers import as_numbers
-from harflow.reading.tables.plan import Group, Plan
+from harflow.reading.tables.plan import Group, TablePlan
 from harflow.reading.tables.preamble import only_rate, stated_rates
 from harflow.reading.units.spellings import unit
 
@@ -24,7 +24,7 @@ BURST_PAUSE_S = 1.0
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimeBase:
     """What is known of a table's clock besides its seconds."""
 
     is_counted: bool = False  # there is none, so that time counts rows at the stated rate
@@ -35,7 +35,7 @@ class Timing:
     to_day_first: float = 0  # seconds to add if its date, such as 05/03, has the day first
 
 
-Seconds = tuple[list[Series], Timing]
+Seconds = tuple[list[Series], TimeBase]
 
 
 class Timer(Protocol):
@@ -46,7 +46,7 @@ class Timer(Protocol):
         """From what was kept of each trial or sensor."""
 
 
-def timer_for(plan: Plan, group: Group, options: Options) -> Timer:
+def timer_for(plan: TablePlan, group: Group, options: Options) -> Timer:
     if group.clock is None:
         return _RowTimer(plan, group, options)
     if group.clock.index in plan.marks:
@@ -54,7 +54,7 @@ def timer_for(plan: Plan, group: Group, options: Options) -> Timer:
     return _TextTimer(plan, group.clock.index, options)
 
 
-def _rate(plan: Plan, options: Options, own: float | None = None) -> float:
+def _rate(plan: TablePlan, options: Options, own: float | None = None) -> float:
     own = own or (None if plan.source.is_rate_assumed else plan.source.rate)
     preamble = f"Sampling rate: {own:.9g} Hz" if own else plan.head.preamble
     rate = only_rate(plan.head.name, preamble, options.rate)
@@ -66,15 +66,17 @@ def _rate(plan: Plan, options: Options, own: float | None = None) -> float:
     return rate
 
 
-def _expected_rates(plan: Plan, options: Options) -> tuple[float, ...]:
+def _expected_rates(plan: TablePlan, options: Options) -> tuple[float, ...]:
     return (options.rate,) if options.rate else tuple(sorted(stated_rates(plan.head.preamble)))
 
 
 def _at_rate(counts: list[Series], rate: float, start: float = 0) -> Seconds:
-    return [each.map(lambda n: start + n / rate) for each in counts], Timing(is_counted=True)
+    return [each.map(lambda n: start + n / rate) for each in counts], TimeBase(is_counted=True)
 
 
-def _if_standing(plan: Plan, title: str, stamps: list[Series], options: Options) -> Seconds | None:
+def _if_standing(
+    plan: TablePlan, title: str, stamps: list[Series], options: Options
+) -> Seconds | None:
     """Time by the rate, where the column cannot serve as a clock."""
     sample = joined(stamps).sample()
     if len(np.unique(sample)) >= min(4, len(sample)):
@@ -90,7 +92,7 @@ def _if_standing(plan: Plan, title: str, stamps: list[Series], options: Options)
 class _RowTimer:
     """Time counts rows. Blank lines between bursts stand for pauses of unknown length."""
 
-    def __init__(self, plan: Plan, group: Group, options: Options) -> None:
+    def __init__(self, plan: TablePlan, group: Group, options: Options) -> None:
         self._rate, self._start = _rate(plan, options, group.rate), plan.source.start
         # Where sensors share the rows, each counts only its own.
         self._is_shared = bool(group.rate or plan.names.keys() & {"sensor", "device"})
@@ -117,7 +119,7 @@ class _RowTimer:
 
 
 class _TextTimer:
-    def __init__(self, plan: Plan, index: int, options: Options) -> None:
+    def __init__(self, plan: TablePlan, index: int, options: Options) -> None:
         self._plan, self._index, self._options = plan, index, options
         self._dates: dict[str, int] = {}
         self._zones: set[float] = set()
@@ -152,11 +154,11 @@ class _TextTimer:
             scale = times.short_scale(name, joined(stamps)[: 1 << 20], min(rates, default=None))
             stamps = [each.map(lambda seconds: seconds * scale) for each in stamps]
         zones = tuple(sorted(self._zones))
-        return stamps, Timing(rates=rates, is_text=True, zones=zones, to_day_first=shift)
+        return stamps, TimeBase(rates=rates, is_text=True, zones=zones, to_day_first=shift)
 
 
 class _NumberTimer:
-    def __init__(self, plan: Plan, clock: Column, options: Options) -> None:
+    def __init__(self, plan: TablePlan, clock: Column, options: Options) -> None:
         self._plan, self._clock, self._options = plan, clock, options
         if clock.use == "counter":
             _rate(plan, options)
@@ -183,7 +185,7 @@ class _NumberTimer:
         if not options.time_unit and (second := wrapping.clock_digits(sample)):
             of_day = [each.map(lambda n: wrapping.seconds_of_day(n / second)) for each in stamps]
             seconds = [wrapping.unwrapped(each, (wrapping.DAY,), 1e-3) for each in of_day]
-            return seconds, Timing(rates=rates, is_text=True)
+            return seconds, TimeBase(rates=rates, is_text=True)
         if not np.any(sample % 1) and sample.max() < max(wrapping.CLOCK_RANGES):
             stamps = [wrapping.unwrapped(each, wrapping.CLOCK_RANGES, 1 / 64) for each in stamps]
         if options.time_unit:
@@ -192,7 +194,7 @@ class _NumberTimer:
             rate = rates[0] if len(rates) == 1 else None
             found = times.infer_unit(plan.head.name, sample, steps, stated, rate)
         is_guessed = not is_stated and found != times.epoch_unit(sample)
-        zero, timing = times.zero_of(sample, found), Timing(is_guessed=is_guessed, rates=rates)
+        zero, timing = times.zero_of(sample, found), TimeBase(is_guessed=is_guessed, rates=rates)
         offset, timing = self._to_wall_clock(found.factor, timing)
         if (zero, found.factor, offset) != (0, 1, 0):
             stamps = [each.map(lambda n: (n - zero) * found.factor + offset) for each in stamps]
@@ -204,7 +206,7 @@ class _NumberTimer:
         seconds, timing = _at_rate(counts, rate / rows_per_count)
         return seconds, replace(timing, is_counted=rows_per_count == 1)  # packets need spreading
 
-    def _to_wall_clock(self, factor: float, timing: Timing) -> tuple[float, Timing]:
+    def _to_wall_clock(self, factor: float, timing: TimeBase) -> tuple[float, TimeBase]:
         """One offset for all of a table's clocks, so that they stay in step."""
         plan, index, first = self._plan, self._plan.source.wall_clock, self._plan.groups[0].clock
         if (
@@ -221,7 +223,7 @@ class _NumberTimer:
         return float(np.nanmedian(offsets)), replace(timing, is_text=True, zones=zones)
 
 
-def _with_pauses(time: Series, plan: Plan) -> Series:
+def _with_pauses(time: Series, plan: TablePlan) -> Series:
     if not plan.source.pauses:
         return time
     moments, lengths = np.array(sorted(plan.source.pauses)).T

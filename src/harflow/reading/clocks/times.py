@@ -46,7 +46,7 @@ class Stamps:
     is_short: np.ndarray  # a bare 10:02, which was read as minutes and seconds
 
 
-class Fields(NamedTuple):
+class DateFields(NamedTuple):
     """What each stamp says by itself."""
 
     seconds: np.ndarray  # since midnight, less the zone; NaN where unreadable
@@ -68,7 +68,7 @@ def read_stamps(column: pa.Array, in_order: bool = True) -> Stamps:
     return Stamps(seconds, to_day_first, day_first, fields.zones, fields.is_short)
 
 
-def read_fields(column: pa.Array) -> Fields:
+def read_fields(column: pa.Array) -> DateFields:
     """Most stamps differ from the one before in their seconds alone, and need no parsing."""
     column = column.cast(pa.string())
     model, seconds = _alike_but_for_seconds(column)
@@ -77,7 +77,7 @@ def read_fields(column: pa.Array) -> Fields:
     places = (np.cumsum(is_model) - 1)[model]
     minutes = np.round(parsed[0] - seconds[is_model], 6)
     zones, has_hours, is_short, date = (each[places] for each in parsed[1:])
-    return Fields(minutes[places] + seconds, zones, has_hours, is_short, date, dates)
+    return DateFields(minutes[places] + seconds, zones, has_hours, is_short, date, dates)
 
 
 def _alike_but_for_seconds(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
@@ -108,7 +108,7 @@ def _alike_but_for_seconds(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return model, seconds
 
 
-def _parsed(column: pa.Array) -> Fields:
+def _parsed(column: pa.Array) -> DateFields:
     column = pc.replace_substring_regex(column, _COMPACT, r"\1-\2-\3 \4:\5:\6.\70\8")
     parts = pc.extract_regex(column, _DATED)
     text = {field.name: pc.struct_field(parts, field.name).fill_null("") for field in parts.type}
@@ -137,7 +137,9 @@ def _parsed(column: pa.Array) -> Fields:
 
     dates = text["date"].dictionary_encode()
     known = dates.indices.to_numpy(), dates.dictionary.to_pylist()
-    return Fields(seconds, np.where(zoned, zone, np.nan), has_hour | no_seconds, is_short, *known)
+    return DateFields(
+        seconds, np.where(zoned, zone, np.nan), has_hour | no_seconds, is_short, *known
+    )
 
 
 @lru_cache(4096)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.reading.options import Options
 from harflow.signals.stretches import UNLABELLED, Stretch
 
@@ -58,7 +58,7 @@ def _final_names(merges: Mapping[str, str], kind: str, known: Collection[str]) -
     final = {}
     for name in merges:
         if name not in known and name not in merges.values():
-            raise unknown(kind, name, known, f"merge_{kind}s")
+            raise invalid_choice(kind, name, known, f"merge_{kind}s")
         chain = [name]
         while (following := merges.get(chain[-1], chain[-1])) != chain[-1]:
             if following in chain or not following:

@@ -9,7 +9,7 @@ from harflow.reading.tables.cells import Cells
 from harflow.reading.tables.columns import Column
 
 
-class Names:
+class NameColumn:
     """A column of names, as numbers that hold throughout the file."""
 
     def __init__(self, column: Column) -> None:

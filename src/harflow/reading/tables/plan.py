@@ -38,7 +38,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Plan:
+class TablePlan:
     head: Cells
     source: Source
     columns: list[Column]
@@ -47,7 +47,7 @@ class Plan:
     marks: dict[int, str | None]  # the decimal mark of each column of numbers
 
 
-def plan_reading(head: Cells, source: Source, options: Options, report: ReadReport) -> Plan:
+def plan_reading(head: Cells, source: Source, options: Options, report: ReadReport) -> TablePlan:
     if source.refusal:
         raise HarflowError(f"{head.name} {source.refusal}.")
     if source.is_rate_assumed and not options.rate:
@@ -68,7 +68,7 @@ def plan_reading(head: Cells, source: Source, options: Options, report: ReadRepo
     ]
     marks = decimal_marks({c.index: head.columns[c.index] for c in numeric}, options.decimal)
     names = {c.use: c for c in columns if c.use in (*FIELDS, "sensor", "device", "unit")}
-    return Plan(head, source, columns, groups, names, marks)
+    return TablePlan(head, source, columns, groups, names, marks)
 
 
 def _advances(values: np.ndarray) -> bool:

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from harflow.core.errors import HarflowError
-from harflow.reading.clocks.timers import Timing, timer_for
+from harflow.reading.clocks.timers import TimeBase, timer_for
 from harflow.reading.clocks.wrapping import unseen_skips
 from harflow.reading.options import Options
 from harflow.reading.series import Series, Spool, Tape
@@ -18,9 +18,9 @@ from harflow.reading.tables import long
 from harflow.reading.tables.cells import Cells, ScantError, Sheet, Wanted
 from harflow.reading.tables.columns import Column
 from harflow.reading.tables.long import Key, Trial
-from harflow.reading.tables.names import Names
+from harflow.reading.tables.names import NameColumn
 from harflow.reading.tables.numbers import as_numbers, is_missing
-from harflow.reading.tables.plan import Group, Plan
+from harflow.reading.tables.plan import Group, TablePlan
 from harflow.reading.tables.totals import Totals, caption_column
 from harflow.signals.stretches import ReadReport
 
@@ -29,7 +29,7 @@ TOP_BLOCKS, TOLERATED_AT_TOP = 3, 0.5
 
 
 @dataclass(frozen=True)
-class Part:
+class SensorRows:
     """One trial's rows."""
 
     time: Series  # seconds
@@ -44,15 +44,15 @@ class Rows:
     file: str
     source: Source
     columns: list[Column]
-    timing: Timing
-    parts: dict[Trial, Part]
+    timing: TimeBase
+    parts: dict[Trial, SensorRows]
     labels: np.ndarray
 
 
 def read_rows(
-    sheet: Sheet, plan: Plan, options: Options, report: ReadReport, top_only: bool = False
+    sheet: Sheet, plan: TablePlan, options: Options, report: ReadReport, top_only: bool = False
 ) -> list[Rows]:
-    spool, names = Spool(), {role: Names(column) for role, column in plan.names.items()}
+    spool, names = Spool(), {role: NameColumn(column) for role, column in plan.names.items()}
     readers = [_GroupReader(plan, group, options, spool, names) for group in plan.groups]
     clocks = [group.clock for group in plan.groups if group.clock]
     texts = {column.index for column in (*plan.names.values(), *clocks)} - plan.marks.keys()
@@ -81,7 +81,12 @@ class _GroupReader:
     """Writes the sound rows of one group of channels to tapes, apart by trial and sensor."""
 
     def __init__(
-        self, plan: Plan, group: Group, options: Options, spool: Spool, names: dict[str, Names]
+        self,
+        plan: TablePlan,
+        group: Group,
+        options: Options,
+        spool: Spool,
+        names: dict[str, NameColumn],
     ) -> None:
         self._plan, self._group, self._spool, self._names = plan, group, spool, names
         self._motion = [column for column in group.channels if column.is_motion]
@@ -220,7 +225,7 @@ class _GroupReader:
                 )
         channels = [*self._motion, *self._others]
         parts = {
-            key: Part(time, {c.index: series[c.index] for c in channels}, series.get("label"))
+            key: SensorRows(time, {c.index: series[c.index] for c in channels}, series.get("label"))
             for (key, series), time in zip(found.items(), seconds, strict=True)
         }
         clock = [self._group.clock._replace(use="time")] if self._group.clock else []

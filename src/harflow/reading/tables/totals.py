@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from harflow.reading.tables.cells import Cells
 from harflow.reading.tables.numbers import matches
-from harflow.reading.tables.plan import Plan
+from harflow.reading.tables.plan import TablePlan
 
 WORDS = (
     r"(?i)^((grand |sub-?)?totals?|sums?|means?|averages?|avg|median|min(imum)?|max(imum)?|count"
@@ -16,7 +16,7 @@ WORDS = (
 OUTSIZE = 3  # times the largest value before it, so that no sample is a sum by chance
 
 
-def caption_column(plan: Plan) -> int | None:
+def caption_column(plan: TablePlan) -> int | None:
     """The first, where such a row's word stands; unless a word there is refused or is a name."""
     if plan.columns[0].is_motion or any(column.index == 0 for column in plan.names.values()):
         return None
@@ -27,7 +27,7 @@ def caption_column(plan: Plan) -> int | None:
 class Totals:
     """Finds them by their word, or else by holding the sum of every column."""
 
-    def __init__(self, plan: Plan, width: int) -> None:
+    def __init__(self, plan: TablePlan, width: int) -> None:
         self._caption = caption_column(plan)
         self._sums, self._largest = np.zeros(width), 0.0
         self._last_caption: str | None = None

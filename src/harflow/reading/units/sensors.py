@@ -11,7 +11,7 @@ from harflow.reading.options import Options
 from harflow.reading.series import Series, joined, stacked
 from harflow.reading.tables.columns import Column
 from harflow.reading.tables.long import Trial
-from harflow.reading.tables.rows import Part, Rows
+from harflow.reading.tables.rows import Rows, SensorRows
 from harflow.reading.units.spellings import Unit
 from harflow.reading.units.turning import Readings
 from harflow.reading.units.unit_inference import UnitInference, Verdict
@@ -80,7 +80,7 @@ def _sensor(
     if not (verdict := judge.verdict(Readings(time, values.astype(float)), rate)):
         return None
 
-    def track(part: Part, scan: dropout.Scan, other: Track | None) -> Track:
+    def track(part: SensorRows, scan: dropout.Scan, other: Track | None) -> Track:
         columns = [_in_si(part.values[c.index], verdict.unit, verdict.sign) for c in axes]
         acceleration = stacked(other.values) if other else None
         alive = dropout.living_rows(

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from harflow.core import cache
-from harflow.core.errors import HarflowError, unknown
+from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.files import write_json
 from harflow.core.registry import load
 from harflow.evaluation.adaptation.support_query import check_sittings
@@ -172,5 +172,5 @@ def _sample_features(spec: FeatureSpec, sample: WindowIndex) -> FeatureTable:
     for name in spec.settings:
         if name not in known:
             steps = ["unit_range", "groups", "normalise", "pca"]
-            raise unknown(f"`{spec.kind}` setting", name, known + steps)
+            raise invalid_choice(f"`{spec.kind}` setting", name, known + steps)
     return extract(spec.function(), sample.windows)

@@ -11,7 +11,7 @@ from harflow.splits.leakage import verify_apart
 from harflow.study.cells import Cell
 from harflow.workflow.jobs.features import load_features
 from harflow.workflow.jobs.inputs import load_index
-from harflow.workflow.tasks import CellTask, Source
+from harflow.workflow.tasks import CellTask, DataEntries
 
 _features = lru_cache(maxsize=2)(load_features)
 
@@ -25,7 +25,7 @@ def load_folds(task: CellTask) -> Folds:
     return Folds(data, task.cell.protocol_spec, other)
 
 
-def _side(cell: Cell, source: Source) -> Side:
+def _side(cell: Cell, source: DataEntries) -> Side:
     index = load_index(source.recordings, cell.window)
     if cell.feature_spec.kind == PROVIDED:
         return Side(index, _provided(index))
