@@ -38,12 +38,12 @@ def adapt(
     decimal: reading.DecimalOption = None,
 ) -> None:
     """Fit a model to its wearer from a few labelled recordings, with no training data."""
-    from harflow.project import adapt
+    from harflow.project.adapt import adapt as run_adapt
     from harflow.reading.options import Names
 
     more = {"encoding": encoding, "decimal": decimal, "pattern": pattern, "duplicates": "drop"}
     options = reading.reading_options(rate, units, columns, time_unit, signs, **more)
     names = Names(subject=subject, trial=trial, label=label)
     labelling = names, intervals or [], null_label
-    for line in adapt.adapt(bundle, paths, output, options, *labelling, trust):
+    for line in run_adapt(bundle, paths, output, options, *labelling, trust):
         typer.echo(line)

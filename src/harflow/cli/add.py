@@ -43,7 +43,7 @@ def add(
     decimal: reading.DecimalOption = None,
 ) -> None:
     """Copy recordings into data/raw/NAME, track them with DVC, and set up a study of them."""
-    from harflow.project import add
+    from harflow.project.add import add as run_add
     from harflow.reading import progress
     from harflow.reading.options import Names
 
@@ -59,7 +59,7 @@ def add(
         rate, units, columns, time_unit, signs, duplicates=duplicates, **more
     )
     names = Names(subject=subject, trial=trial, label=label)
-    lines = add.add(name, paths or [], options, names, intervals or [], null_label, replace)
+    lines = run_add(name, paths or [], options, names, intervals or [], null_label, replace)
     with progress.shown():
         for line in lines:
             typer.echo(line)

@@ -18,8 +18,8 @@ def compare(
     ] = False,
 ) -> None:
     """Say which scores changed by more than noise, and which settings, data and code differ."""
-    from harflow.project import compare
+    from harflow.project.compare import compare as run_compare
     from harflow.project.revisions import Revision
 
-    comparison = compare.compare(Revision.named(old), Revision.named(new), study)
+    comparison = run_compare(Revision.named(old), Revision.named(new), study)
     typer.echo(comparison.as_markdown() if markdown else comparison.as_text())

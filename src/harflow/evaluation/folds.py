@@ -53,12 +53,12 @@ class Folds:
 
     def __getitem__(self, number: int) -> Fold:
         if self.other is not None:
-            return Fold(number, self._thinned(self.other), self.data, Overlap())
+            return Fold(number, self._undersampled(self.other), self.data, Overlap())
         tested = self._tested_in == number
-        train, test = self._thinned(self.data[~tested]), self.data[tested]
+        train, test = self._undersampled(self.data[~tested]), self.data[tested]
         return Fold(number, train, test, verify(train.index, test.index, self.protocol.tested_on))
 
-    def _thinned(self, train: Side) -> Side:
+    def _undersampled(self, train: Side) -> Side:
         return train[kept_windows(train.index, self.protocol.thin)] if self.protocol.thin else train
 
 

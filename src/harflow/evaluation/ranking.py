@@ -49,13 +49,13 @@ class Ranking:
         return float(tested.max() / tested[tested > 0].min())
 
     @property
-    def undersample(self) -> list[str]:
+    def undersampled(self) -> list[str]:
         """The classes that the protocol makes rare in training, however many are tested."""
         return sorted(self.best.cell.settings["protocol"].get("thin") or ())
 
     def by_leading_measure(self) -> "Ranking":
         """By macro-F1 where classes are skewed, since accuracy then hides the rare ones."""
-        if self.skew < SKEWED and not self.undersample:
+        if self.skew < SKEWED and not self.undersampled:
             return self
         return Ranking(sorted(self.cells, key=lambda s: -s.summary["macro_f1"]), "macro_f1")
 

@@ -88,8 +88,8 @@ def skew(ranking: Ranking) -> str:
     if ranking.measure != "macro_f1":
         return ""
     reason = f"The largest class has {ranking.skew:.0f} times the windows of the smallest"
-    if ranking.thinned:
-        reason = f"Training saw few windows of {', '.join(ranking.thinned)}"
+    if ranking.undersampled:
+        reason = f"Training saw few windows of {', '.join(ranking.undersampled)}"
     return f"{reason}, so macro-F1 leads: it counts every class alike."
 
 
@@ -121,7 +121,8 @@ def _overstatement(view: DatasetView) -> tuple[str, str, str] | None:
         detail = f"leaky score: {percent(row['shuffled_accuracy'])}"
         if scored is not view.cells[0] or not row["same_subjects"]:
             detail = (
-                f"{formatting.method(row)}, {formatting.window(row)}: {percent(row['shuffled_accuracy'])}"
+                f"{formatting.method(row)}, {formatting.window(row)}: "
+                f"{percent(row['shuffled_accuracy'])}"
                 f" (leaky) against {percent(scored.outcome.accuracy)} by {scored.cell.protocol}"
                 + ("" if row["same_subjects"] else ", which tests other people")
             )
@@ -218,7 +219,8 @@ def _doubts(view: DatasetView) -> list[str]:
         if (missing := {label for fold in scored.folds for label in fold["missing_classes"]})
     ]
     found += [
-        f"{formatting.described(row)} loses {-100 * row['change']:.1f} points as {row['precision']}."
+        f"{formatting.described(row)} loses {-100 * row['change']:.1f} points "
+        f"as {row['precision']}."
         for row in view.rows("exported")
         if row["change"] < -EXPORT_LOSS
     ]

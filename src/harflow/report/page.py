@@ -15,12 +15,12 @@ from harflow.report import (
     bout_section,
     drawing,
     experiment_sections,
+    formatting,
     model_sections,
     score_sections,
     source_sections,
     tuning_section,
     unknown_section,
-    wording,
 )
 from harflow.report.blocks import Figure, Part, Section
 from harflow.report.view import DatasetView, dataset_views
@@ -87,7 +87,7 @@ def write_report(results: StudyResults, path: Path, analysis: Analysis | None = 
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(score=wording.score, counted=wording.counted)
+    templates.filters.update(score=formatting.score, counted=formatting.counted)
     page = templates.get_template("page.html").render(
         study=results,
         answers=[answer.answer(view) for view in views],

@@ -29,7 +29,7 @@ def data(name: str, dataset: DatasetResult) -> Part:
         figures.append(Figure(partial(study_figures.traces, recordings), caption))
     credits = {"Source": facts["citation"], "Terms": facts["terms"]}
     notes = [*facts["notes"], *(f"{key}: {text}" for key, text in credits.items() if text)]
-    blocks = [*_activities(dataset, summary), *_ledger(facts), *map(Note, notes)]
+    blocks = [*_activities(dataset, summary), *_read_report(facts), *map(Note, notes)]
     return Part(name, figures, blocks)
 
 
@@ -49,7 +49,7 @@ def _activities(dataset: DatasetResult, caption: str) -> list[Block]:
     return table(counts.reset_index().to_dict("records"), columns, caption)
 
 
-def _ledger(facts: Mapping[str, Any]) -> list[Block]:
+def _read_report(facts: Mapping[str, Any]) -> list[Block]:
     rows = [
         {"action": action, "reason": reason, "rows": count}
         for action in ("dropped", "repaired")

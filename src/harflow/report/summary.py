@@ -23,6 +23,7 @@ def _leaders(view: DatasetView) -> list[str]:
         return [f"{view.name} · {opening.heading}"]
     best: dict[str, str] = {}
     for row in (scored.summary for scored in ranking.cells):
-        scores = f"{formatting.percent(row['accuracy']):>6}  macro-F1 {formatting.score(row['macro_f1'])}"
+        accuracy, f1 = formatting.percent(row["accuracy"]), formatting.score(row["macro_f1"])
+        scores = f"{accuracy:>6}  macro-F1 {f1}"
         best.setdefault(formatting.method(row), f"  {scores}  {formatting.described(row)}")
     return [f"{view.name} · {opening.heading}", *list(best.values())[:LEADERS]]

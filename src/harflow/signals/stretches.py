@@ -1,6 +1,6 @@
 """What every reader yields.
 
-A reader is a function `read(raw: Path, options: Mapping, ledger: Ledger) -> Iterator[Stretch]`,
+A reader is `read(raw: Path, options: Mapping, report: ReadReport) -> Iterator[Stretch]`,
 where `raw` is the dataset's folder and `options` comes from its YAML file.
 """
 

@@ -35,7 +35,7 @@ class RecordParser:
     def __init__(self, member: Member, activities: Sequence[str], report: ReadReport) -> None:
         self._member = member
         self._activities = activities  # in lower case
-        self._ledger = report
+        self._report = report
         self._first_unreadable: tuple[int, str] | None = None
         self._unreadable = 0
         self._unknown: Counter[str] = Counter()
@@ -57,8 +57,8 @@ class RecordParser:
         codes = self._codes(names)
         in_range = (np.abs(acc) <= MAX_ACCELERATION).all(axis=1)
         known = codes >= 0
-        self._ledger.dropped["unknown activity"] += int((~known).sum())
-        self._ledger.dropped["beyond any sensor's range"] += int((known & ~in_range).sum())
+        self._report.dropped["unknown activity"] += int((~known).sum())
+        self._report.dropped["beyond any sensor's range"] += int((known & ~in_range).sum())
         keep = known & in_range
         users, times = (column.cast(pa.int64()).to_numpy()[keep] for column in (users, times))
         codes, acc = codes[keep], acc[keep]
@@ -69,13 +69,13 @@ class RecordParser:
     def _records(self, lines: Lines) -> Lines:
         """One record to an entry, without its semicolon."""
         filled = lines.without_blanks()
-        self._ledger.dropped["blank line"] += len(lines) - len(filled)
+        self._report.dropped["blank line"] += len(lines) - len(filled)
         split = pc.split_pattern(pc.ascii_rtrim(filled.text, ";"), ";")
         numbers = np.repeat(filled.numbers, pc.list_value_length(split).to_numpy())
         records = Lines(self._member, pc.ascii_trim_whitespace(split.flatten()), numbers)
         records = records.without_blanks()
         shared = int((np.diff(records.numbers) == 0).sum())
-        self._ledger.repaired["record on the same line as the last"] += shared
+        self._report.repaired["record on the same line as the last"] += shared
         self.records += len(records)
         return records
 
@@ -87,7 +87,7 @@ class RecordParser:
             self._first_unreadable = self._first_unreadable or (bad.numbers[0], bad.text[0].as_py())
             records = records[fine]
         commas = pc.ends_with(records.text, ",").true_count
-        self._ledger.repaired["comma before the semicolon"] += commas
+        self._report.repaired["comma before the semicolon"] += commas
         return records
 
     def _codes(self, names: pa.Array) -> np.ndarray:
@@ -113,11 +113,11 @@ class RecordParser:
             )
             if self._unreadable > MAX_UNREADABLE_SHARE * self.records:
                 raise malformed(self._member, line, problem)
-            self._ledger.dropped[UNREADABLE] += self._unreadable
-            self._ledger.notes.append(f"{self._member.name}, line {line}: {problem}.")
+            self._report.dropped[UNREADABLE] += self._unreadable
+            self._report.notes.append(f"{self._member.name}, line {line}: {problem}.")
         if self._unknown:
             names = ", ".join(repr(name) for name, _ in self._unknown.most_common(5))
-            self._ledger.warnings.append(
+            self._report.warnings.append(
                 f"{self._member.name} has activities that the dataset does not: {names}. "
                 "Their rows were dropped."
             )

@@ -58,16 +58,16 @@ class Accurate(Classifier):
 
     def fit(self, X: Examples, y: np.ndarray, checkpoints: Path | None = None) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)
-        rng, classes = np.random.default_rng(self.seed), ClassWeights.of(codes, self.balance)
-        weights = classes.weight[codes]
+        rng, class_weights = np.random.default_rng(self.seed), ClassWeights.of(codes, self.balance)
+        weights = class_weights.weight[codes]
         sampled, sample_weights = np.arange(len(X)), weights
         if len(X) > SAMPLED_WINDOWS:
-            sampled = classes.draw(SAMPLED_WINDOWS, rng)
+            sampled = class_weights.draw(SAMPLED_WINDOWS, rng)
             sample_weights = np.full(SAMPLED_WINDOWS, weights.sum() / SAMPLED_WINDOWS)
         self.mean_, self.scale_ = mean_and_scale(X[:: 1 + len(X) // SAMPLED_WINDOWS].vectors())
         sample = self.embed(X[sampled])
         self.mirror_ = find_mirror(X, codes, self.seed) if self.mirror and self.copies else None
-        copies = self._augmented(X, classes, rng)
+        copies = self._augmented(X, class_weights, rng)
 
         real = (
             WeightedVectors(self.embed(X[part]), codes[part], weights[part])
@@ -82,7 +82,7 @@ class Accurate(Classifier):
         # Taken as they are, its odds would be far too sure of themselves on a new person.
         margin = np.median(np.ptp(np.sort(sample @ head[:-1] + head[-1])[:, -2:], axis=1))
         head *= USUAL_MARGIN / max(margin, USUAL_MARGIN)
-        head[-1] += classes.log_prior(shares)
+        head[-1] += class_weights.log_prior(shares)
         self.set_head(head)
         return self
 
@@ -117,11 +117,11 @@ class Accurate(Classifier):
         return self
 
     def _augmented(
-        self, X: Examples, classes: ClassWeights, rng: np.random.Generator
+        self, X: Examples, class_weights: ClassWeights, rng: np.random.Generator
     ) -> WeightedVectors:
-        copied = classes.draw(min(self.copies * len(X), MOST_COPIES), rng)
-        codes, layout = classes.codes[copied], X.windows.layout
-        speed_sd = np.maximum(SPEED_SD, RARE_SPEED_SD * classes.degree[codes])
+        copied = class_weights.draw(min(self.copies * len(X), MOST_COPIES), rng)
+        codes, layout = class_weights.codes[copied], X.windows.layout
+        speed_sd = np.maximum(SPEED_SD, RARE_SPEED_SD * class_weights.degree[codes])
         vectors = np.empty((len(copied), len(self.mean_)), np.float32)
         for part in _batches(len(copied)):
             x = X.windows[copied[part]].array()

@@ -17,8 +17,11 @@ LABELS_SHARE = 0.2  # of an answer, so that the teacher's own errors are not sim
 
 class Teacher:
     def __init__(self, model: Accurate, X: Examples, codes: np.ndarray) -> None:
-        classes, rng = ClassWeights.of(codes, model.balance), np.random.default_rng(model.seed)
-        rows = np.unique(classes.draw(MOST_WINDOWS, rng))
+        class_weights, rng = (
+            ClassWeights.of(codes, model.balance),
+            np.random.default_rng(model.seed),
+        )
+        rows = np.unique(class_weights.draw(MOST_WINDOWS, rng))
         units = None if X.units is None else X.units[rows]
         self.model = model.fit(_described(X.windows[rows], units), codes[rows])
 

@@ -56,7 +56,7 @@ class Interval:
 def read_intervals(
     member: Member, options: Options, report: ReadReport | None = None
 ) -> Iterator[Interval]:
-    """With no ledger, names go unchecked: a garbled table must be read to be replaced."""
+    """With no report, names go unchecked: a garbled table must be read to be replaced."""
     checked: set[str] = set()
     options = options.at(member.name)
     if report is not None and _is_utf8_read_otherwise(member, options.encoding):

@@ -21,7 +21,7 @@ HOUR = 3600
 
 class Labeller:
     def __init__(self, intervals: list[Interval], report: ReadReport) -> None:
-        self._intervals, self._ledger = intervals, report
+        self._intervals, self._report = intervals, report
         # Each interval's first recording and subject.
         self._reached: dict[str, tuple[str, str]] = {}
         self._used: set[str] = set()
@@ -53,7 +53,7 @@ class Labeller:
         ]
 
     def remark_on_unused(self) -> None:
-        self._ledger.warnings += [
+        self._report.warnings += [
             f"{interval.place}: this interval labels no sample. Check its times and names."
             for interval in self._intervals
             if interval.place not in self._used
@@ -70,7 +70,7 @@ class Labeller:
                     f"{recording.name}. Write its folder too."
                 )
             if not interval.owner and subject != recording.subject:
-                self._ledger.warnings.append(
+                self._report.warnings.append(
                     f"{interval.table} labels the recordings of several subjects alike. If that "
                     "is wrong, give it a file or subject column."
                 )
@@ -78,7 +78,7 @@ class Labeller:
     def _spans(self, intervals: list[Interval], recording: Recording) -> np.ndarray:
         """(runs, intervals, 2): each start and end, in seconds from each run's start."""
         first = intervals[0]
-        _check_zones(intervals, recording, self._ledger)
+        _check_zones(intervals, recording, self._report)
         if any(interval.start.is_short or interval.end.is_short for interval in intervals):
             readings = {
                 hours: _placed(intervals, recording, hours=hours) for hours in (False, True)
@@ -98,7 +98,7 @@ class Labeller:
         if first.day_first in fitting or not fitting:
             return readings[bool(first.day_first)]
         if first.day_first is not None:
-            self._ledger.warnings.append(
+            self._report.warnings.append(
                 f"{recording.source}: its date fits {first.table} only with day and month in the "
                 "other order than there, and was read so."
             )

@@ -105,7 +105,7 @@ class Sorter:
         sizes: Mapping[Key, int],
         report: ReadReport,
     ) -> None:
-        self._file, self._source, self._columns, self._ledger = head.name, source, columns, report
+        self._file, self._source, self._columns, self._report = head.name, source, columns, report
         texts = list(dict.fromkeys(key.sensor for key in sizes))
         self._kinds = {text: kind for text in texts if (kind := sensor_named(text, head, source))}
         if not self._kinds and len(texts) > 1:
@@ -135,7 +135,7 @@ class Sorter:
         together = any(second[0] < first[1] for first, second, *_ in shared)
         is_named = together or "device" in self._source.names
         if shared and not is_named:
-            self._ledger.warnings.append(
+            self._report.warnings.append(
                 f"{self._file}: the devices in '{self._columns['device'].title}' share no time, "
                 "so each makes trials of its own."
             )
