@@ -21,10 +21,11 @@ from harflow.cli.reading import (
 from harflow.core.errors import HarflowError
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
+MODEL_HELP = "A model's folder, or the name of a built-in model: pocket or everyday."
 
 
 def predict(
-    bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A model's folder.")],
+    bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help=MODEL_HELP)],
     files: Annotated[
         list[Path],
         typer.Argument(metavar="FILE...", help="Recordings, or - for a stream on standard input."),

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from harflow.bundles import manifest as bundles
+from harflow.bundles.built_in import bundle_path
 from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError, invalid_choice
 from harflow.inference.predict import Trial, trial_of, window_table
@@ -37,7 +38,7 @@ class Model:
         trust: bool = False,
         reject: bool = True,
     ) -> None:
-        folder = Path(path)
+        folder = bundle_path(path)
         self.manifest = manifest = bundles.read_manifest(folder)
         if not manifest["takes_signals"]:
             raise HarflowError(
