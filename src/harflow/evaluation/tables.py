@@ -1,7 +1,7 @@
 """A study's tables. Files and report are both made from these."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,25 @@ class Analysis:
     cells: list[Scored]
     rankings: list[Ranking]  # each by its leading measure
     tables: dict[str, pd.DataFrame]
+
+    def evaluator_metrics(self) -> Iterator[tuple[dict[str, Any], list[str], list[str]]]:
+        """For metrics.json: a row, its path below its cell, and which of its columns go there."""
+        tables = self.tables
+        for row in tables["smoothing"].to_dict("records"):
+            yield row, ["whole_trials", row["smoothing"]], ["accuracy"]
+        for row in tables["bouts"].query("label.isna() and shortest_s == 0").to_dict("records"):
+            below = f"bouts(unknown={100 * row['rejecting']:g}%)" if row["rejecting"] else "bouts"
+            yield row, [below, row["smoothing"]], ["f1", "false_per_hour"]
+        for row in tables["unknown"].query("kind != 'left_out_class'").to_dict("records"):
+            path = ["unknown", f"{row['unknown']:g}", row["precision"], row["kind"], row["name"]]
+            yield row, list(filter(None, path)), ["lost" if row["kind"] == "known" else "caught"]
+        for row in tables["exported"].to_dict("records"):
+            yield row, ["exported", row["precision"]], ["accuracy", "bytes"]
+
+    def window_files(self) -> Iterator[tuple[str, list[str], list[tuple[Any, pd.DataFrame]]]]:
+        """The evaluators' Parquet files: name, columns of answers, and each cell with its rows."""
+        cells = [scored.cell for scored in self.cells if scored.cell.smoothed is not None]
+        yield "smoothed", list(SMOOTHINGS), [(cell, cell.smoothed) for cell in cells]
 
 
 def analyse(results: StudyResults) -> Analysis:
