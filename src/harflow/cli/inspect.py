@@ -10,21 +10,18 @@ from harflow.cli import reading
 from harflow.core.errors import HarflowError
 
 MOST_LISTED = 12
+CLOCKS = {"local": "its local clock", "zoned": "its zoned times", "unix": "its Unix time stamps"}
 
 
+@reading.with_flags
 def inspect(
     file: Annotated[Path, typer.Argument(help="A file, an archive, or one recording's folder.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     plot: Annotated[
         Path | None, typer.Option(help="Draw the signals to a .png, .svg or .pdf.")
     ] = None,
-    rate: reading.RateOption = None,
-    units: reading.UnitsOption = None,
-    columns: reading.ColumnsOption = None,
-    time_unit: reading.TimeUnitOption = None,
-    signs: reading.SignsOption = None,
-    encoding: reading.EncodingOption = None,
-    decimal: reading.DecimalOption = None,
+    *,
+    flags: reading.Flags,
 ) -> None:
     """Say how a recording is understood: its columns, units, rate, gaps and warnings."""
     from harflow.reading import inspection, progress
@@ -33,12 +30,9 @@ def inspect(
 
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise HarflowError(f"--plot {plot}: end the name in .png, .svg or .pdf.")
-    options = reading.reading_options(
-        rate, units, columns, time_unit, signs, encoding=encoding, decimal=decimal
-    )
     report = ReadReport()
     with progress.shown():
-        recordings = read_recordings(file, options, report)
+        recordings = read_recordings(file, flags.options(), report)
     summary = inspection.summarise(recordings, report)
     if plot:
         inspection.plot(recordings, plot)
@@ -49,8 +43,11 @@ def _text(summary: dict[str, Any]) -> str:
     lines = [
         f"Read as {summary['source']}: {summary['samples']:,} samples at "
         f"{summary['rate_hz']:.4g} Hz over {summary['duration_s']:.1f} s.",
-        "",
     ]
+    if summary["clock"]:
+        first, last = (summary[key].replace("T", " ") for key in ("start_time", "end_time"))
+        lines.append(f"From {first} to {last}, by {CLOCKS[summary['clock']]}.")
+    lines.append("")
     uses = dict.fromkeys((c["title"], c["read_as"], c["unit"]) for c in summary["columns"])
     width = max(len(title) for title, _, _ in uses)
     lines += [
@@ -65,9 +62,10 @@ def _text(summary: dict[str, Any]) -> str:
             + (channel["unit"] or "")
         )
     gaps = [
-        f"at {gap['at_s']:.2f} s ({f'{length:.2f} s' if length else 'length unknown'})"
+        f"at {moment} ({f'{length:.2f} s' if length else 'length unknown'})"
         for gap in summary["gaps"]
         for length in [gap["duration_s"]]
+        for moment in [gap.get("at_time", "")[:19].replace("T", " ") or f"{gap['at_s']:.2f} s"]
     ]
     lines += ["", f"Gaps: {_some(gaps) or 'none'}"]
     lines += [

@@ -1,5 +1,9 @@
-"""The flags that say how to read a file, shared by `inspect`, `add` and `predict`."""
+"""The flags that say how to read a file, declared once for every command that reads one."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -17,27 +21,88 @@ def _flag(name: str, metavar: str, text: str) -> Any:
 
 
 RateOption = Annotated[
-    float | None, _flag("--rate", "HZ", "The rate of a file with no time column.")
+    float | None, _flag("--rate", "HZ", "The sampling rate of a file with no time column.")
 ]
 UnitsOption = Annotated[
-    list[str] | None, _flag("--unit", "SENSOR=UNIT", "Such as acc=g or gyro=deg/s.")
+    list[str] | None, _flag("--unit", "SENSOR=UNIT", "A sensor's unit, as in acc=g or gyro=deg/s.")
 ]
 ColumnsOption = Annotated[
     list[str] | None,
     _flag(
         "--column",
         "COLUMN=USE",
-        "A title or number, and a channel, time, subject, trial, label, sensor, device or ignore.",
+        "Read a column, given by title or number, as a channel such as acc_x, or as time, "
+        "subject, trial, label, sensor, device or ignore.",
     ),
 ]
 TimeUnitOption = Annotated[
-    str | None, _flag("--time-unit", "UNIT", "s, ms, us, ns, min, h or days.")
+    str | None,
+    _flag("--time-unit", "UNIT", "The time column's unit: s, ms, us, ns, min, h or days."),
 ]
 SignsOption = Annotated[
-    str | None, _flag("--signs", "android|ios", "Whose signs acceleration has.")
+    str | None,
+    _flag(
+        "--signs",
+        "android|ios",
+        "The sign convention of acceleration. Lying face up, Android reads +9.8 on z and iOS -9.8.",
+    ),
 ]
-EncodingOption = Annotated[str | None, _flag("--encoding", "NAME", "Such as cp1251.")]
-DecimalOption = Annotated[str | None, _flag("--decimal", "MARK", "The decimal mark: , or .")]
+EncodingOption = Annotated[
+    str | None, _flag("--encoding", "NAME", "The text encoding, such as cp1251.")
+]
+DecimalOption = Annotated[
+    str | None, _flag("--decimal", "MARK", "The decimal mark, a comma or a point.")
+]
+
+
+@dataclass(frozen=True)
+class Flags:
+    """Each field is a flag, and is named as in `Options`."""
+
+    rate: RateOption = None
+    units: UnitsOption = None
+    columns: ColumnsOption = None
+    time_unit: TimeUnitOption = None
+    timezone: Annotated[
+        str | None,
+        _flag(
+            "--timezone",
+            "ZONE",
+            "Where it was recorded, such as Europe/London. Unix time stamps are shown in this "
+            "zone, and times follow its changes of summer time.",
+        ),
+    ] = None
+    max_gap: Annotated[
+        float | None,
+        _flag(
+            "--max-gap",
+            "SECONDS",
+            "Interpolate across pauses up to this long. Default: 0.1, or 2.5 sampling periods.",
+        ),
+    ] = None
+    signs: SignsOption = None
+    encoding: EncodingOption = None
+    decimal: DecimalOption = None
+
+    def options(self, **more: Any) -> "Options":
+        """`more` are other keys of `Options`. Those that are None or empty stay unset."""
+        return reading_options(**vars(self), **more)
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the reading flags in place of a command's keyword-only parameter `flags`."""
+    shared, own = (dict(inspect.signature(each).parameters) for each in (Flags, command))
+    del own["flags"]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        flags = Flags(**{name: given.pop(name) for name in shared})
+        command(**given, flags=flags)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (own | shared).values()]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
 
 
 def reading_options(

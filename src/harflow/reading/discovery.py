@@ -3,11 +3,12 @@
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
+from typing import TypeVar
 
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
@@ -31,6 +32,9 @@ LARGEST_COMPANION = 1 << 20  # bytes
 DEVICE_WORD = re.compile(r"(?i)(?<![a-z])(smart)?(phone|watch)(?![a-z])")
 FEWEST_BARE_ROWS = 10  # fewer, with no header, are notes that happen to hold numbers
 
+Read = TypeVar("Read")
+OnError = Callable[[list[Member], HarflowError], None]  # is given one recording's files
+
 
 @dataclass(frozen=True)
 class SourceTable:
@@ -47,9 +51,14 @@ def is_among(name: str, patterns: Iterable[str]) -> bool:
 
 
 def gather(
-    members: list[Member], beside: list[Member], options: Options, report: ReadReport
-) -> Iterator[tuple[str, list[SourceTable]]]:
-    """Each recording's name and tables. `beside` holds files that may describe them."""
+    members: list[Member],
+    beside: list[Member],
+    options: Options,
+    report: ReadReport,
+    read: Callable[[str, list[SourceTable]], Iterable[Read]],
+    on_error: OnError | None = None,
+) -> Iterator[Read]:
+    """What `read` makes of each recording's name and tables. `beside` may describe them."""
     files = {member.name.lower(): member for member in [*members, *beside]}
     wrappers = top_folders(members)
     groups = defaultdict(list)
@@ -60,18 +69,26 @@ def gather(
         if len(members) > 1 and member.path.stem.lower().endswith("uncalibrated"):
             refusals.append(NoSensorsError(f"{member.name} is uncalibrated. Rename it to use it."))
         else:
-            groups[_without_sensor(member.name)].append(member)
-    names = []
+            groups[without_sensor(member.name)].append(member)
+    names, has_failed = [], False
     for group in groups.values():
-        found = defaultdict(list)
-        for member in group:
-            for rows in _rows_in(member, files, options.at(member.name), report, refusals):
-                found[_without_sensor(rows.file)].append((rows, options.at(member.name)))
-        for parts in found.values():
-            for name, tables in _recordings(_tables(parts, report)):
-                names.append(name)
-                yield _unwrapped(name, wrappers), tables
-    if not names:
+        found, results = defaultdict(list), list[Read]()
+        try:
+            for member in group:
+                for rows in _rows_in(member, files, options.at(member.name), report, refusals):
+                    found[without_sensor(rows.file)].append((rows, options.at(member.name)))
+            for parts in found.values():
+                for name, tables in _recordings(_tables(parts, report)):
+                    names.append(name)
+                    results += read(_unwrapped(name, wrappers), tables)
+        except HarflowError as error:
+            if on_error is None:
+                raise
+            on_error(group, error)
+            has_failed = True
+        else:
+            yield from results
+    if not (names or has_failed):
         raise refusals[0] if refusals else NoSensorsError("no recordings were found there.")
     report.warnings += [f"{PASSED_OVER}{error}" for error in refusals]
     _remark_on_devices(names, report)
@@ -213,10 +230,10 @@ def _tables(parts: list[tuple[Rows, Options]], report: ReadReport) -> list[Sourc
 
 def is_sensor_file(name: str) -> bool:
     """Whether the file is named for its sensor alone, so that its folder names the recording."""
-    return _without_sensor(PurePosixPath(name).name).strip(" _-") in ("", "Raw Data")
+    return without_sensor(PurePosixPath(name).name).strip(" _-") in ("", "Raw Data")
 
 
-def _without_sensor(name: str) -> str:
+def without_sensor(name: str) -> str:
     name = known.without_device(EXTENSION.sub("", name))
     return re.sub(r"(?i)[\d.]+ ?hz", "", SENSOR_WORD.sub("", name))
 

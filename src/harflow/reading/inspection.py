@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from harflow.core.files import atomic
+from harflow.reading.clocks.aligning import Passage
 from harflow.reading.discovery import SourceTable
 from harflow.reading.recordings import Recording
 from harflow.reading.series import Series, joined
@@ -31,12 +32,14 @@ def summarise(recordings: list[Recording], report: ReadReport) -> dict[str, Any]
     labels = {
         label for r in recordings for s in r.streams if s.labels is not None for label in s.labels
     }
+    # That Unix stamps are shown in UTC is plain from the times themselves.
+    doubts = [c.doubt for r in recordings if (c := r.clock) and c.doubt and c.kind != "unix"]
     return {
         "samples": sum(counts),
         "rate_hz": _short(np.average([lead.clock.rate for lead in leads], weights=counts)),
         "duration_s": _short(sum(map(_duration, recordings))),
         "gaps": [gap for recording in recordings for gap in _gaps(recording)],
-        "warnings": merged(report.warnings, {table.rows.file for table in tables}),
+        "warnings": merged(report.warnings + doubts, {table.rows.file for table in tables}),
         "channels": {
             channel: _moments(joined(parts)) | {"unit": UNITS.get(kind_of(channel))}
             for channel, parts in values.items()
@@ -48,7 +51,27 @@ def summarise(recordings: list[Recording], report: ReadReport) -> dict[str, Any]
         "labels": sorted(labels - {""}),
         "dropped": {reason: rows for reason, rows in report.dropped.items() if rows},
         "repaired": {reason: rows for reason, rows in report.repaired.items() if rows},
+        **_dates(recordings),
     }
+
+
+def _dates(recordings: list[Recording]) -> dict[str, str | None]:
+    """Of the first sample and the last."""
+    times = [
+        (time, r.clock.kind)
+        for r in recordings
+        if r.clock
+        for time in r.clock.at([r.passages[0].start, _end(r.passages[-1], r.rate)])
+    ]
+    if not times:
+        return dict.fromkeys(("clock", "start_time", "end_time"))
+    times.sort(key=lambda each: each[0].timestamp())
+    first, last = (times[end][0].isoformat(timespec="milliseconds") for end in (0, -1))
+    return {"clock": times[0][1], "start_time": first, "end_time": last}
+
+
+def _end(passage: Passage, rate: float) -> float:
+    return passage.start + (len(passage.signals) - 1) / rate
 
 
 def _short(value: Any) -> float:
@@ -85,15 +108,17 @@ def _duration(recording: Recording) -> float:
     return sum(span[-1] - span[0] for span in spans.values())
 
 
-def _gaps(recording: Recording) -> list[dict[str, float | None]]:
+def _gaps(recording: Recording) -> list[dict[str, Any]]:
     """The duration is None where the clock was reset, or there is no clock."""
-    gaps: list[dict[str, float | None]] = []
+    gaps: list[dict[str, Any]] = []
     for before, after in pairwise(recording.passages):
-        end = before.start + (len(before.signals) - 1) / recording.rate
+        end = _end(before, recording.rate)
         known = not recording.tables[0].rows.timing.is_counted and after.epoch == before.epoch
         gaps.append(
             {"at_s": _short(end), "duration_s": _short(after.start - end) if known else None}
         )
+        if recording.clock:
+            gaps[-1]["at_time"] = recording.clock.at([end])[0].isoformat(timespec="milliseconds")
     return gaps
 
 
@@ -126,12 +151,14 @@ def _thinned(signals: Series, every: int) -> np.ndarray:
 def plot(recordings: list[Recording], path: Path) -> None:
     """A panel per sensor, with the recordings end to end and their gaps left open."""
     import seaborn as sns
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
     from matplotlib.figure import Figure
 
     sensors = list(dict.fromkeys(name for r in recordings for name in r.layout.sensors))
     samples = sum(len(passage.signals) for r in recordings for passage in r.passages)
     every = max(1, samples // MOST_POINTS_DRAWN)
     points = [[_thinned(passage.signals, every) for passage in r.passages] for r in recordings]
+    clock = recordings[0].clock if len(recordings) == 1 else None
     colours = sns.color_palette("colorblind", 3)
     with sns.axes_style("whitegrid"):
         figure = Figure(figsize=(10, 0.6 + 2 * len(sensors)), layout="constrained")
@@ -144,9 +171,12 @@ def plot(recordings: list[Recording], path: Path) -> None:
             for passage, values in zip(recording.passages, drawn, strict=True):
                 if axes := recording.layout.sensors.get(sensor):
                     time = before + passage.start + np.arange(len(values)) * every / recording.rate
-                    panel.plot(time, values[:, axes], lw=0.7)
+                    panel.plot(clock.at(time) if clock else time, values[:, axes], lw=0.7)
             before += _duration(recording)
     figure.legend(panels[0].lines[:3], "xyz", loc="outside upper right", ncols=3, frameon=False)
-    panels[-1].set_xlabel("time (s)")
+    panels[-1].set_xlabel(f"time ({clock.zone or 'local'})" if clock else "time (s)")
+    if clock:
+        panels[-1].xaxis.set_major_locator(ticks := AutoDateLocator(clock.zone))
+        panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(ticks, clock.zone))
     with atomic(path) as scratch:
         figure.savefig(scratch, dpi=130)

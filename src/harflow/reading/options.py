@@ -1,7 +1,9 @@
 """The `options` of the `files` reader. docs/file-formats.md explains each."""
 
 import codecs
+from difflib import get_close_matches
 from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import BaseModel, ConfigDict, PositiveFloat, field_validator
 
@@ -33,6 +35,7 @@ class Reading(_Strict):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     max_gap: PositiveFloat | None = None
+    timezone: str | None = None
     pattern: str | None = None
 
     @field_validator("units")
@@ -53,6 +56,16 @@ class Reading(_Strict):
             raise ValueError(f"unknown encoding '{name}'. Try utf-8 or cp1252") from error
         return name
 
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError) as error:
+            close = get_close_matches(name or "", available_timezones(), 1, 0.5)
+            example = close[0] if close else "Europe/London"
+            raise ValueError(f"unknown time zone '{name}'. Try one such as {example}") from error
+
     @field_validator("pattern")
     @classmethod
     def _valid_pattern(cls, pattern: str | None) -> str | None:
@@ -67,6 +80,7 @@ class ForPath(Names, Reading):
 
 class Options(Reading):
     paths: dict[str, ForPath] = {}
+    channels: list[str] | None = None  # those in use; other sensors are left out
     intervals: list[str] = []
     ignore: list[str] = []
     duplicates: Literal["stop", "drop"] = "stop"

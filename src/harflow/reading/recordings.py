@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,10 @@ from harflow.reading.archives import Member, walk
 from harflow.reading.clocks.aligning import Passage, Run, TimedSamples, align
 from harflow.reading.clocks.clock import Clock, changes_in, read_clock, without_held_values
 from harflow.reading.clocks.dejittering import repeats_rows
-from harflow.reading.discovery import SourceTable, gather, is_among
+from harflow.reading.clocks.wall_clock import WallClock, wall_clock
+from harflow.reading.discovery import OnError, SourceTable, gather, is_among
 from harflow.reading.options import Options
+from harflow.reading.selection import sensors_in_use
 from harflow.reading.series import stacked, where
 from harflow.reading.sources.known import COMPANION_FILES
 from harflow.reading.tables.columns import ROLES
@@ -39,6 +42,7 @@ class Recording:
     passages: list[Passage]
     streams: list[TimedSamples]  # as recorded, in SI units
     tables: list[SourceTable]
+    clock: WallClock | None = None  # None unless its files tell the date
 
     @property
     def runs(self) -> list[Run]:
@@ -68,41 +72,73 @@ def read_recordings(
     return list(recordings_at(path, options or Options(), report or ReadReport()))
 
 
-def recordings_at(path: Path, options: Options, report: ReadReport) -> Iterator[Recording]:
-    """A single file is read with those beside it that describe it."""
+def recordings_at(
+    path: Path, options: Options, report: ReadReport, on_error: OnError | None = None
+) -> Iterator[Recording]:
+    return recordings_in(list(walk(path)), options, report, companions(path), on_error)
+
+
+def companions(path: Path) -> list[Member]:
+    """The files beside a single file that describe it."""
     names = [name for name in COMPANION_FILES if path.is_file() and (path.parent / name).is_file()]
-    beside = [replace(member, name=name) for name in names for member in walk(path.parent / name)]
-    return recordings_in(list(walk(path)), options, report, beside)
+    return [replace(member, name=name) for name in names for member in walk(path.parent / name)]
 
 
 def recordings_in(
-    members: list[Member], options: Options, report: ReadReport, beside: list[Member] | None = None
+    members: list[Member],
+    options: Options,
+    report: ReadReport,
+    beside: list[Member] | None = None,
+    on_error: OnError | None = None,
 ) -> Iterator[Recording]:
+    """With `on_error`, reading goes on past a recording that is refused."""
     left_out = [*options.ignore, *options.intervals]
     members = [member for member in members if not is_among(member.name, left_out)]
-    for name, tables in gather(members, beside or [], options, report):
-        trials = dict.fromkeys(key for table in tables for key in table.rows.parts)
-        for key in trials:
-            rows = (len(t.rows.parts[key].time) for t in tables if key in t.rows.parts)
-            if next(rows) < 2 and len(trials) > 1:
-                report.dropped["the only row of its trial"] += 1
-            elif streams := _streams(tables, key, options, report):
-                passages = [_on_own_clock(each, tables[0].rows) for each in align(streams, report)]
-                yield Recording(name, *key, passages, streams, tables)
-            else:
-                report.warnings.append(
-                    f"{tables[0].rows.file}: '{' '.join(key).strip()}' has no readings, so it was "
-                    "left out."
-                )
+    read = partial(_trials, options=options, report=report)
+    return gather(members, beside or [], options, report, read, on_error)
+
+
+def _trials(
+    name: str, tables: list[SourceTable], options: Options, report: ReadReport
+) -> Iterator[Recording]:
+    trials = dict.fromkeys(key for table in tables for key in table.rows.parts)
+    used = sensors_in_use(tables, options.channels)
+    for key in trials:
+        rows = (len(t.rows.parts[key].time) for t in tables if key in t.rows.parts)
+        if next(rows) < 2 and len(trials) > 1:
+            report.dropped["the only row of its trial"] += 1
+        elif streams := _streams(tables, key, used, options, report):
+            first = tables[0].rows
+            passages = align(streams, report, _origin(tables, key, used))
+            zone = options.at(first.file).timezone
+            clock = wall_clock(first, passages, streams[0].clock.rate, zone)
+            passages = [_on_own_clock(each, first) for each in passages]
+            yield Recording(name, *key, passages, streams, tables, clock)
+        else:
+            report.warnings.append(
+                f"{tables[0].rows.file}: '{' '.join(key).strip()}' has no readings, so it was "
+                "left out."
+            )
+
+
+def _origin(tables: list[SourceTable], key: Trial, used: set[str]) -> float | None:
+    """The first stamp of a leading sensor that is not in use: intervals still count from it."""
+    every = (
+        (sensor, table) for table in tables for sensor in table.sensors if key in sensor.tracks
+    )
+    lead, table = min(every, key=lambda each: _rank(each[0].name))
+    time = table.rows.parts[key].time.pick(lead.tracks[key].rows)
+    return None if lead.name in used else float(time.at(0))
 
 
 def _streams(
-    tables: list[SourceTable], key: Trial, options: Options, report: ReadReport
+    tables: list[SourceTable], key: Trial, used: set[str], options: Options, report: ReadReport
 ) -> list[TimedSamples]:
     streams: list[TimedSamples] = []
     taken: set[str] = set()
     for index, table in enumerate(tables):
-        rows, sensors = table.rows, [sensor for sensor in table.sensors if key in sensor.tracks]
+        rows = table.rows
+        sensors = [each for each in table.sensors if key in each.tracks and each.name in used]
         if key not in rows.parts:
             continue
         part, whole = rows.parts[key], None

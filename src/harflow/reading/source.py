@@ -43,6 +43,8 @@ class Source:
     rate: float | None = None
     is_rate_assumed: bool = False
     start: float = 0  # in Unix seconds, where time counts rows
+    origin: float = 0  # the date at which its time is 0, where only its metadata tells
+    has_local_clock: bool = False  # set to local time once, and not changed for summer time
     wall_clock: int | None = None  # a column with dates, beside the sensors' own clocks
     pauses: Sequence[tuple[float, float]] = ()  # when and how long, where the clock stood still
     holds_values: bool = False  # each row repeats the sensors that have nothing new

@@ -5,6 +5,7 @@ where `raw` is the dataset's folder and `options` comes from its YAML file.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,9 @@ class Stretch:
     source: str = ""  # the file that it came from, for messages
     # In a dataset that comes cut into windows, a stretch is one window and may bring features.
     provided: np.ndarray | None = None
+    start: float = 0.0  # seconds from its recording's start
+    # The true steps or repetitions of each bout that has them, by a sample in the bout's middle.
+    counts: Mapping[int, int] | None = None
 
 
 @dataclass

@@ -63,7 +63,9 @@ class Passage:
         return Run(self.start, signals, labels, self.stamp, recorded)
 
 
-def align(streams: Sequence[TimedSamples], report: ReadReport) -> list[Passage]:
+def align(
+    streams: Sequence[TimedSamples], report: ReadReport, origin: float | None = None
+) -> list[Passage]:
     """At the first stream's rate. Where it is uniform already, its samples are kept as they are."""
     lead, rate = streams[0], streams[0].clock.rate
     if len({stream.clock.pieces[-1].epoch for stream in streams}) > 1:
@@ -72,7 +74,7 @@ def align(streams: Sequence[TimedSamples], report: ReadReport) -> list[Passage]:
             "aligned. Split the recording where its time restarts."
         )
     passages: list[Passage] = []
-    origin = lead.clock.pieces[0].first
+    origin = min(lead.clock.pieces[0].first, np.inf if origin is None else origin)
     # A row counts once, with the first of its table's sensors.
     heads = {stream.table: index for index, stream in reversed(list(enumerate(streams)))}
     covered = dict.fromkeys(heads, 0)

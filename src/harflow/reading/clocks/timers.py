@@ -30,8 +30,10 @@ class TimeBase:
     is_counted: bool = False  # there is none, so that time counts rows at the stated rate
     is_guessed: bool = False  # its unit was chosen for giving a plausible rate
     rates: tuple[float, ...] = ()  # those that the setting or the preamble leads one to expect
+    factor: float = 1  # seconds per unit, where it is a number
     is_text: bool = False
-    zones: tuple[float, ...] = ()  # the offsets from UTC that it writes
+    is_local: bool = False  # it is a wall clock, unless it writes `zones`
+    zones: tuple[float, ...] = ()  # the offsets from UTC that it writes, in their order
     to_day_first: float = 0  # seconds to add if its date, such as 05/03, has the day first
 
 
@@ -122,13 +124,13 @@ class _TextTimer:
     def __init__(self, plan: TablePlan, index: int, options: Options) -> None:
         self._plan, self._index, self._options = plan, index, options
         self._dates: dict[str, int] = {}
-        self._zones: set[float] = set()
+        self._zones: dict[float, None] = {}
         self._has_hours, self._is_short = False, True
 
     def read(self, cells: Cells) -> list[np.ndarray]:
         fields = times.read_fields(cells.columns[self._index])
         valid = ~np.isnan(fields.seconds)
-        self._zones.update(np.unique(fields.zones[valid & ~np.isnan(fields.zones)]).tolist())
+        self._zones |= dict.fromkeys(_offsets(fields.zones[valid]))
         self._has_hours |= bool(fields.has_hours[valid].any())
         self._is_short &= bool(fields.is_short[valid].all())
         known = [self._dates.setdefault(date, len(self._dates)) for date in fields.dates]
@@ -153,8 +155,8 @@ class _TextTimer:
         if self._is_short:
             scale = times.short_scale(name, joined(stamps)[: 1 << 20], min(rates, default=None))
             stamps = [each.map(lambda seconds: seconds * scale) for each in stamps]
-        zones = tuple(sorted(self._zones))
-        return stamps, TimeBase(rates=rates, is_text=True, zones=zones, to_day_first=shift)
+        timing = TimeBase(rates=rates, is_text=True, is_local=True, to_day_first=shift)
+        return stamps, replace(timing, zones=tuple(self._zones))
 
 
 class _NumberTimer:
@@ -194,7 +196,8 @@ class _NumberTimer:
             rate = rates[0] if len(rates) == 1 else None
             found = times.infer_unit(plan.head.name, sample, steps, stated, rate)
         is_guessed = not is_stated and found != times.epoch_unit(sample)
-        zero, timing = times.zero_of(sample, found), TimeBase(is_guessed=is_guessed, rates=rates)
+        zero = times.zero_of(sample, found)
+        timing = TimeBase(False, is_guessed, rates, found.factor, is_local=bool(zero))
         offset, timing = self._to_wall_clock(found.factor, timing)
         if (zero, found.factor, offset) != (0, 1, 0):
             stamps = [each.map(lambda n: (n - zero) * found.factor + offset) for each in stamps]
@@ -219,8 +222,13 @@ class _NumberTimer:
         offsets = wall.seconds - self._numbers(plan.head, first.index) * factor
         if np.isnan(offsets).all():
             return 0, timing
-        zones = tuple(np.unique(wall.zones[~np.isnan(wall.zones)]).tolist())
-        return float(np.nanmedian(offsets)), replace(timing, is_text=True, zones=zones)
+        timing = replace(timing, is_text=True, is_local=True, zones=_offsets(wall.zones))
+        return float(np.nanmedian(offsets)), timing
+
+
+def _offsets(zones: np.ndarray) -> tuple[float, ...]:
+    written = zones[~np.isnan(zones)]
+    return tuple(written[np.sort(np.unique(written, return_index=True)[1])].tolist())
 
 
 def _with_pauses(time: Series, plan: TablePlan) -> Series:

@@ -16,6 +16,7 @@ from harflow.reading.tables.numbers import matches
 from harflow.reading.units.spellings import Unit, unit
 
 SPREADSHEET_EPOCH_DAYS = 25569
+DATES = (8e8, 4.1e9)  # 1995 to 2100, in Unix seconds
 PLAUSIBLE_HZ = (4, 1000)  # narrower than the factor of 1,000 between units
 POSSIBLE_HZ = (0.5, 50_000)
 _DATED = (
@@ -194,7 +195,7 @@ def epoch_unit(values: np.ndarray) -> Unit | None:
     """The unit in which these numbers are a date between 1995 and 2100, if there is one."""
     middle = np.nanmedian(values)
     units = map(unit, ("s", "ms", "us", "ns"))
-    return next((u for u in units if 8e8 < middle * u.factor < 4.1e9), None)
+    return next((u for u in units if DATES[0] < middle * u.factor < DATES[1]), None)
 
 
 def infer_unit(

@@ -33,5 +33,5 @@ def read_binary(member: Member, start: bytes) -> Sheet | None:
     columns |= {f"acc_{axis.lower()} (g)": awake[axis].to_numpy() for axis in "XYZ"}
     asleep = (len(table) - len(awake)) / rate
     warning = f": the device lay still in idle sleep for {asleep:,.0f} s, which were left out."
-    source = Source("ActiGraph", warnings=[warning] if asleep else [])
+    source = Source("ActiGraph", warnings=[warning] if asleep else [], has_local_clock=True)
     return from_columns(member.name, lambda: iter([columns]), source)

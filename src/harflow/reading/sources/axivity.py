@@ -25,7 +25,7 @@ def read_binary(member: Member, start: bytes) -> Sheet | None:
                 time = _spread(samples["datetime"], len(tables["low_frequency"]["datetime"]))
                 yield {"time (s)": time, **binary.motion_columns(samples)}
 
-    return from_columns(member.name, read, Source("Axivity"))
+    return from_columns(member.name, read, Source("Axivity", has_local_clock=True))
 
 
 def _parts(stream: IO[bytes]) -> Iterator[bytes]:

@@ -19,7 +19,7 @@ def describe(head: Cells, beside: Beside) -> Source | None:
     if not head.header and len(head.columns) > len(COLUMNS):  # sums and deviations follow
         return Source("GENEActiv", refusal=EPOCH_COUNTS)
     titles = () if head.header else COLUMNS[: len(head.columns)]
-    return Source("GENEActiv", titles=titles, units={"acc": "g"})
+    return Source("GENEActiv", titles=titles, units={"acc": "g"}, has_local_clock=True)
 
 
 def read_binary(member: Member, start: bytes) -> Sheet | None:
@@ -31,7 +31,7 @@ def read_binary(member: Member, start: bytes) -> Sheet | None:
             samples = tables["high_frequency"]
             yield {"time (s)": samples["datetime"] / 1e9, **binary.motion_columns(samples)}
 
-    return from_columns(member.name, read, Source("GENEActiv"))
+    return from_columns(member.name, read, Source("GENEActiv", has_local_clock=True))
 
 
 def _parts(stream: IO[bytes]) -> Iterator[bytes]:

@@ -30,7 +30,7 @@ def describe(head: Cells, beside: Beside) -> Source | None:
         raise HarflowError(
             f"{head.name}: the list of its starts and pauses is damaged ({error}). Export it again."
         ) from error
-    return Source("phyphox", pauses=pauses)
+    return Source("phyphox", pauses=pauses, origin=moments[0][2] - moments[0][1] if moments else 0)
 
 
 def _lists_events(rows: list[list[str]]) -> bool:
