@@ -1,6 +1,8 @@
 """What every registered feature set and classifier must do. A new one is checked unasked."""
 
 import json
+import pickle
+import random
 from contextlib import suppress
 from importlib.util import find_spec
 
@@ -158,6 +160,13 @@ class TestClassifier:
         assert restored.classes.tolist() == LABELS
         expected = method.predict_proba(self.windows)
         assert np.array_equal(restored.predict_proba(self.windows), expected)
+
+    def test_a_pickled_copy_answers_alike_and_leaves_the_random_numbers_alone(self, method):
+        before = random.getstate()
+        copy = pickle.loads(pickle.dumps(method))
+        assert random.getstate() == before
+        assert np.array_equal(copy.predict_proba(self.windows), method.predict_proba(self.windows))
+        assert copy.details() == method.details()
 
 
 def flattened(value):

@@ -54,10 +54,10 @@ def test_a_diverged_fit_is_an_error():
 
 @pytest.mark.parametrize(("length", "width"), [(43, 12), (20, 11), (8, 12), (67, 12)])
 def test_a_spectral_convolution_has_the_values_and_gradients_of_a_plain_one(length, width):
-    from harflow.models.networks.runtime import reset, tf
+    from harflow.models.networks.runtime import keras, tf
     from harflow.models.networks.spectral import SpectralConv1D
 
-    reset(0)
+    keras.utils.set_random_seed(0)
     layer, x = SpectralConv1D(96, width, "tanh", "conv"), tf.random.normal((3, length, 192))
 
     def outcome(training):

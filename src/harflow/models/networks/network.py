@@ -1,7 +1,7 @@
 """The base of all neural classifiers. A subclass describes layers; this class does the rest."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -90,16 +90,17 @@ class Network(Classifier):
 
     def assemble(self, layout: Layout, length: int, features: int, classes: np.ndarray) -> None:
         """Create `model_`, with fresh weights, for data of this shape."""
-        from harflow.models.networks.runtime import keras, reset, tf
+        from harflow.models.networks.runtime import keras, seeded, tf
 
-        reset(self.seed)
         self.layout_, self.length_, self.features_ = layout, length, features
         self.classes_ = classes
         self.curves_ = {}
-        blank = self.inputs(tf.zeros((1, length, len(layout.channels))), tf.zeros((1, features)))
-        inputs = {name: keras.Input(value.shape[1:], name=name) for name, value in blank.items()}
-        output = self.build(inputs.get("signal"), inputs.get("features"), len(classes))
-        self.model_ = keras.Model(inputs, output)
+        with seeded(self.seed):
+            window = tf.zeros((1, length, len(layout.channels)))
+            blank = self.inputs(window, tf.zeros((1, features)))
+            inputs = {name: keras.Input(each.shape[1:], name=name) for name, each in blank.items()}
+            output = self.build(inputs.get("signal"), inputs.get("features"), len(classes))
+            self.model_ = keras.Model(inputs, output)
         self.__dict__.pop("_compiled_forward", None)
 
     def inputs(self, window: Tensor, features: Tensor) -> dict[str, Tensor]:
@@ -181,6 +182,16 @@ class Network(Classifier):
         self.model_.set_weights(state["weights"])
         self.curves_ = state["curves"]
         return self
+
+    def __getstate__(self) -> State:
+        """Keras's objects do not pickle, so a copy is built anew from the weights."""
+        settings = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {"settings": settings, "fitted": self.state() if hasattr(self, "model_") else None}
+
+    def __setstate__(self, state: State) -> None:
+        vars(self).update(state["settings"])
+        if state["fitted"]:
+            self.restore(state["fitted"])
 
     @property
     def _innermost(self) -> Any:

@@ -1,15 +1,18 @@
 """TensorFlow and Keras, imported quiet, deterministic and within the job's threads."""
 
 import os
-from contextlib import suppress
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")  # at 2, a missing GPU is logged as an error
 os.environ["KERAS_BACKEND"] = "tensorflow"
 
 import keras
+import numpy as np
 import tensorflow as tf
 
-__all__ = ["keras", "reset", "tf"]
+__all__ = ["keras", "seeded", "tf"]
 
 tf.get_logger().setLevel("ERROR")
 with suppress(RuntimeError):  # raised if the caller has already started TensorFlow
@@ -19,7 +22,17 @@ with suppress(RuntimeError):  # raised if the caller has already started TensorF
 tf.config.experimental.enable_op_determinism()
 
 
-def reset(seed: int) -> None:
-    """Make the next model's names and random numbers independent of the models before it."""
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Make a new model's names and random numbers independent of the models before it.
+
+    Keras also seeds Python and NumPy, whose random numbers are the caller's again afterwards.
+    """
+    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
     keras.backend.clear_session(free_memory=False)
     keras.utils.set_random_seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)  # noqa: NPY002
