@@ -37,6 +37,12 @@ class ClassifierSpec:
         return CLASSIFIERS.get(self.kind) or ClassifierEntry(self.kind)
 
     @property
+    def features(self) -> str | None:
+        """The feature set that the method brings, if it takes no other."""
+        any_way_round = self.kind == "accurate" and self.settings.get("orientation") == "any"
+        return "upright" if any_way_round else self.entry.features
+
+    @property
     def foreign(self) -> str | None:
         """The import path of the code from outside harflow's registry that it runs."""
         if self.kind == OWN_NETWORK:
