@@ -1,16 +1,19 @@
 """From windows to a classifier's feature vectors, with every step fitted on the training side."""
 
+import inspect
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from harflow.core.errors import HarflowError, invalid_choice
+from harflow.core.registry import load
 from harflow.features.base import FeatureTable, extract
-from harflow.features.own import OwnFeatures
+from harflow.features.own import OwnFeatures, extract_checked
 from harflow.features.registry import PROVIDED
 from harflow.features.spec import FeatureSpec
 from harflow.models.base import State
+from harflow.signals.index import WindowIndex
 from harflow.signals.windows import Windows
 
 SMALLEST_NORM = 1e-12
@@ -106,6 +109,39 @@ class Preprocessor:
         pca = PCA(count, svd_solver="covariance_eigh").fit(values.astype(np.float64))
         self.components = pca.components_.astype(np.float32)
         self.explained = np.nan_to_num(pca.explained_variance_ratio_)
+
+
+def provided_features(index: WindowIndex) -> FeatureTable:
+    """Those that came with the dataset."""
+    recordings = index.recordings
+    if recordings.provided is None:
+        raise HarflowError("this dataset provides no features. Use a set such as `kwapisz`.")
+    length = recordings.segments["length"].max()
+    if index.windows.length != length:
+        raise HarflowError(f"`provided` features describe {length} samples. Use that window.")
+    names, groups = zip(*recordings.provided_columns, strict=True)
+    return FeatureTable(recordings.provided[index.segment], names, groups)
+
+
+def sample_features(spec: FeatureSpec, sample: WindowIndex) -> FeatureTable:
+    """The kept features of a few windows, unscaled. Raises where the spec does not fit them."""
+    if spec.kind == PROVIDED:
+        table = provided_features(sample)
+    elif not sample.windows.layout.channels:
+        raise HarflowError("this dataset has no raw signals. Use `features: [provided]`.")
+    elif spec.is_own:
+        table = extract_checked(spec.function(), spec.kind, sample.windows)
+    else:
+        known = list(inspect.signature(load(spec.entry.target)).parameters)[2:]
+        for name in spec.settings:
+            if name not in known:
+                steps = ["unit_range", "groups", "normalise", "pca"]
+                raise invalid_choice(f"`{spec.kind}` setting", name, known + steps)
+        table = extract(spec.function(), sample.windows)
+    keep = kept_columns(spec, table)
+    columns = np.arange(len(table.names))[slice(None) if keep is None else keep][: spec.pca]
+    names, groups = (tuple(each[i] for i in columns) for each in (table.names, table.groups))
+    return FeatureTable(np.nan_to_num(table.values[:, columns]), names, groups)
 
 
 def kept_columns(spec: FeatureSpec, table: FeatureTable) -> np.ndarray | None:

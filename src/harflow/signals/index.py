@@ -7,9 +7,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from harflow.core.errors import HarflowError
 from harflow.signals.recordings import Recordings
 from harflow.signals.stretches import UNLABELLED
-from harflow.signals.windows import Windows, slide
+from harflow.signals.windows import Windows, in_samples, slide
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,21 @@ class WindowIndex:
         return cls(
             recordings, Windows(recordings.signals, rows, length, recordings.layout), segment, step
         )
+
+    @classmethod
+    def cut(cls, recordings: Recordings, length: int | str, step: int | str | None) -> Self:
+        """`within_segments`, for sizes as users give them. The usual step is half the length."""
+        rate = recordings.layout.rate
+        length = in_samples(length, rate)
+        step = in_samples(step, rate) if step else max(1, length // 2)
+        index = cls.within_segments(recordings, length, step)
+        if not len(index):
+            longest = recordings.segments.query("label != ''")["length"].max()
+            raise HarflowError(
+                f"a window of {length} samples is longer than every labelled segment. The longest "
+                f"has {longest} samples ({longest / rate:g}s), so use at most that."
+            )
+        return index
 
     @classmethod
     def across_labels(cls, recordings: Recordings, length: int, step: int) -> Self:
