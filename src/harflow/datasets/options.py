@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 # In the order of the files' columns.
 DsadsPosition = Literal["torso", "right_arm", "left_arm", "right_leg", "left_leg"]
 ShoaibPosition = Literal["left_pocket", "right_pocket", "wrist", "upper_arm", "belt"]
+OxfordPosition = Literal["hand", "frontpocket", "backpocket", "neckpouch", "bag", "armband"]
 
 
 class _Options(BaseModel):
@@ -22,6 +23,10 @@ class OpportunityOptions(_Options):
     drill: bool = True  # whether to keep each subject's scripted drill run
 
 
+class OxfordStepsOptions(_Options):
+    position: OxfordPosition | None = None  # keep only the walks with the phone there
+
+
 class ShoaibOptions(_Options):
     position: ShoaibPosition | None = None  # as for DSADS
 
@@ -35,3 +40,8 @@ class WisdmOptions(_Options):
     # most papers do, and so keeps repeated rows and windows across gaps.
     timing: Literal["clock", "rows"] = "clock"
     max_gap_s: float = Field(0.5, gt=0, le=60)  # with `clock`, a longer pause ends the segment
+
+
+class Wisdm2019Options(_Options):
+    device: Literal["phone", "watch"] = "watch"
+    gyro: bool = True  # without it, the accelerometer is whole even where the gyroscope was silent

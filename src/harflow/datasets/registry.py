@@ -33,4 +33,8 @@ READERS = {
     "utd_mhad": _public("utd_mhad", 8),
     "actrectut": _public("actrectut", 2),
     "sp_sw_har": _public("sp_sw_har", 23, "SpSwHarOptions"),
+    "wisdm2019": _public("wisdm2019", 51, "Wisdm2019Options", cohort="wisdm2019"),
+    "oxford_steps": _public("oxford_steps", 2, "OxfordStepsOptions", cohort="oxford_steps"),
+    "pebble_steps": _public("pebble_steps", None, cohort="pebble_steps"),
+    "ulift": _public("ulift", 35, cohort="ulift"),
 }
