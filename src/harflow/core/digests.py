@@ -13,6 +13,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.files import read_json, sha256, write_text
 
 KEY_LENGTH = 12
+SYSTEM_FILES = ("__macosx", "thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r")
 # Clocks of file systems tick coarsely: a file this fresh could change again within the same tick.
 SETTLING_NS = 2_000_000_000
 
@@ -27,12 +28,17 @@ def _plain(value: Any) -> Any:
     return value.as_posix() if isinstance(value, Path) else asdict(value)
 
 
+def is_hidden(name: str) -> bool:
+    """With what macOS, Windows and Office leave in folders that they have shown."""
+    return name.startswith((".", "~$")) or name.lower() in SYSTEM_FILES
+
+
 def visible_files(folder: Path) -> dict[str, Path]:
     """The files in and below a folder by their relative names, without hidden ones."""
     found = {}
     for parent, folders, names in os.walk(folder, followlinks=True):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        for path in (Path(parent, name) for name in names if not name.startswith(".")):
+        folders[:] = [name for name in folders if not is_hidden(name)]
+        for path in (Path(parent, name) for name in names if not is_hidden(name)):
             found[path.relative_to(folder).as_posix()] = path
     return dict(sorted(found.items()))
 

@@ -1,5 +1,7 @@
 """Writing files so that a reader finds the old content or the new, never a part."""
 
+import ctypes
+import errno
 import hashlib
 import json
 import os
@@ -9,6 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+AT_FDCWD, RENAME_EXCHANGE = -100, 2  # Linux's
 
 
 def remove(path: Path) -> None:
@@ -29,12 +33,39 @@ def atomic(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".partial-{os.getpid()}-{path.name}")
     remove(scratch)
     try:
-        yield scratch
-        if scratch.is_dir():
-            remove(path)
-        scratch.replace(path)
+        with naming(path):
+            yield scratch
+        if scratch.is_dir() and os.path.lexists(path):
+            _exchange(scratch, path)
+        else:
+            scratch.replace(path)
     finally:
         remove(scratch)
+
+
+def _exchange(new: Path, old: Path) -> None:
+    """In one step where Linux can. Elsewhere a kill may leave the old one hidden, but whole."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None)
+    if rename and not rename(AT_FDCWD, bytes(new), AT_FDCWD, bytes(old), RENAME_EXCHANGE):
+        return
+    aside = new.with_name(f"{new.name}.old")
+    try:
+        old.replace(aside)
+        new.replace(old)
+    finally:
+        if os.path.lexists(aside):
+            aside.replace(new if os.path.lexists(old) else old)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """The system's error for a full disk names no file, or the wrong one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), str(path)) from error
 
 
 def write_text(path: Path, text: str) -> None:
