@@ -1,6 +1,7 @@
 """A study's result files: metrics, predictions, tables and the data for `dvc plots`."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ import pyarrow.parquet as pq
 from harflow.core.files import atomic, remove, write_json, write_text
 from harflow.core.spreadsheets import write_csv
 from harflow.evaluation import typeset
-from harflow.evaluation.bouts.timelines import SMOOTHINGS
 from harflow.evaluation.columns import ALWAYS_WRITTEN
 from harflow.evaluation.results import CELL, CELL_ID, CellResult, StudyResults
 from harflow.evaluation.tables import Analysis, analyse
@@ -35,8 +35,8 @@ def write_results(results: StudyResults, folder: Path) -> Analysis:
         _write_table(table, folder / "tables" / f"{name}.csv", always=name in ALWAYS_WRITTEN)
     _write_plots(tables["scores"], folder / "plots")
     write_csv(_confusions(results, analysis), folder / "plots" / "confusion.csv")
-    _write_predictions([scored.cell for scored in analysis.cells], folder)
-    write_json(folder / "metrics.json", _metrics(tables))
+    _write_predictions(analysis, folder)
+    write_json(folder / "metrics.json", _metrics(replace(analysis, tables=tables)))
     return analysis
 
 
@@ -68,7 +68,8 @@ def _names(row: dict[str, Any]) -> list[str]:
     return [row["dataset"], window, row["features"], row["classifier"], protocol]
 
 
-def _metrics(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
+def _metrics(analysis: Analysis) -> dict[str, Any]:
+    tables = analysis.tables
     tree: dict[str, Any] = {}
 
     def add(row: dict[str, Any], below: list[str], measures: list[str]) -> None:
@@ -79,16 +80,8 @@ def _metrics(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
 
     for row in sorted(tables["scores"].to_dict("records"), key=_names):
         add(row, [], ["accuracy", "macro_f1", "parameters"])
-    for row in tables["smoothing"].to_dict("records"):
-        add(row, ["whole_trials", row["smoothing"]], ["accuracy"])
-    for row in tables["bouts"].query("label.isna() and shortest_s == 0").to_dict("records"):
-        below = f"bouts(unknown={100 * row['rejecting']:g}%)" if row["rejecting"] else "bouts"
-        add(row, [below, row["smoothing"]], ["f1", "false_per_hour"])
-    for row in tables["unknown"].query("kind != 'left_out_class'").to_dict("records"):
-        path = ["unknown", f"{row['unknown']:g}", row["precision"], row["kind"], row["name"]]
-        add(row, list(filter(None, path)), ["lost" if row["kind"] == "known" else "caught"])
-    for row in tables["exported"].to_dict("records"):
-        add(row, ["exported", row["precision"]], ["accuracy", "bytes"])
+    for row, below, measures in analysis.evaluator_metrics():
+        add(row, below, measures)
     for row in tables["device"].sort_values(["model", "precision"]).to_dict("records"):
         add(row, ["models", row["model"], row["precision"]], ["accuracy", "bytes", *EXACT_COSTS])
     return tree
@@ -131,12 +124,13 @@ def _confusions(results: StudyResults, analysis: Analysis) -> pd.DataFrame:
     return pd.concat(tables).sort_values(["cell", "label", "predicted"])
 
 
-def _write_predictions(cells: list[CellResult], folder: Path) -> None:
+def _write_predictions(analysis: Analysis, folder: Path) -> None:
+    cells = [scored.cell for scored in analysis.cells]
     extra = {name for cell in cells for name in cell.predictions if name.startswith("predicted:")}
     columns = [*WINDOW_COLUMNS, "predicted", "step", "confidence", *sorted(extra)]
     _write_parquet([(c, c.predictions) for c in cells], columns, folder / "predictions.parquet")
-    smoothed = [(cell, cell.smoothed) for cell in cells if cell.smoothed is not None]
-    _write_parquet(smoothed, [*WINDOW_COLUMNS, *SMOOTHINGS, "step"], folder / "smoothed.parquet")
+    for name, answers, frames in analysis.window_files():
+        _write_parquet(frames, [*WINDOW_COLUMNS, *answers, "step"], folder / f"{name}.parquet")
 
 
 def _write_parquet(
