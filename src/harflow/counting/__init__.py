@@ -1,0 +1,1 @@
+"""Steps and repetitions: pure functions of a signal, and the same counts for streams."""
