@@ -75,7 +75,8 @@ def test_phyphox_s_pauses_are_gaps(tmp_path, form):
         }
     write(tmp_path, files)
     recording, facts = read(tmp_path / "Raw Data.csv" if form == "one file" else tmp_path)
-    assert (facts["gaps"], facts["warnings"]) == ([{"at_s": 1.48, "duration_s": 30.02}], [])
+    gap = {"at_s": 1.48, "duration_s": 30.02, "at_time": "2023-11-14T22:13:21.480+00:00"}
+    assert (facts["gaps"], facts["warnings"]) == ([gap], [])
     assert_follows(recording, acc, ACC)  # each run's stamp is on the file's own clock
 
 
