@@ -40,16 +40,25 @@ window.addEventListener = (type, handler, options) => {
   add(type, handler, options);
   if (type !== "devicemotion") return;
   listener = options.signal;
+  window.latest = null;
   queueMicrotask(() => window.replay([]));
+};
+const send = ([timeStamp, readings]) => {
+  const event = new DeviceMotionEvent("devicemotion", readings);
+  dispatchEvent(Object.defineProperty(event, "timeStamp", { value: timeStamp }));
 };
 window.replay = (events) => {
   queued.push(...events);
   if (!listener || listener.aborted) return;
-  for (const [timeStamp, readings] of queued.splice(0)) {
-    const event = new DeviceMotionEvent("devicemotion", readings);
-    dispatchEvent(Object.defineProperty(event, "timeStamp", { value: timeStamp }));
-  }
+  for (window.latest of queued.splice(0)) send(latest);
 };
+// Between replays the sensors stay alive, and their time stands still.
+setInterval(() => window.latest && !listener.aborted && send(latest), 300);
+// Likewise for taps: each comes `pace` milliseconds after the one before.
+let tapped = 0;
+window.pace = 2000;
+const stamp = (event) => Object.defineProperty(event, "timeStamp", { value: (tapped += pace) });
+add("click", stamp, { capture: true });
 """
 
 
@@ -128,6 +137,27 @@ class Phone:
         self.page.get_by_role("button", name=name, exact=True).first.click()
         return self
 
+    def double_tap(self, name, where=(0.5, 0.5)):
+        """The second tap lands on whatever is there by then."""
+        button = self.page.get_by_role("button", name=name, exact=True).first
+        button.click(trial=True)
+        box = button.bounding_box()
+        point = box["x"] + where[0] * box["width"], box["y"] + where[1] * box["height"]
+        self.page.touchscreen.tap(*point)
+        self.settle().page.evaluate("pace = 250")
+        self.page.touchscreen.tap(*point)
+        self.settle().page.evaluate("pace = 2000")
+        return self
+
+    def settle(self):
+        """Until what the page has begun to save is saved."""
+        self.page.evaluate("import('./js/store.js').then((store) => store.allTrials())")
+        return self
+
+    def stall(self):
+        """The sensors send no more events."""
+        self.page.evaluate("latest = null")
+
     def field(self, label):
         return self.page.get_by_label(label).filter(visible=True)
 
@@ -136,10 +166,11 @@ class Phone:
 
         return expect(self.page.locator(selector))
 
-    def move(self, table, sign=1):
+    def move(self, *tables, sign=1):
         """Rows that come before the page listens are held until it does."""
-        events = pd.Series(motion_events(table, sign)).to_json(orient="values", double_precision=12)
-        self.page.evaluate("events => replay(JSON.parse(events))", events)
+        events = pd.Series([event for table in tables for event in motion_events(table, sign)])
+        text = events.to_json(orient="values", double_precision=12)
+        self.page.evaluate("events => replay(JSON.parse(events))", text)
 
     def start_recording(self, subject="ann", activity="walking", duration="10 s", delay="No wait"):
         self.tap("Record")
@@ -152,7 +183,7 @@ class Phone:
     def record(self, table, sign=1, **plan):
         """`table` must outlast the duration."""
         self.start_recording(**plan)
-        self.move(table, sign)
+        self.move(table, sign=sign)
         self.expect("#notice").to_contain_text("Saved")
 
     def correct(self, label):

@@ -160,7 +160,7 @@ def test_feedback_is_one_trial_in_which_each_sample_stands_once(phone, watch_pag
     phone.tap("Wrong, it was…")
     until(9.4)  # from 6.4 s, while the question about the one before is open
     phone.field("Another activity").fill("jump")
-    phone.tap("Save").expect("#notice").to_contain_text("replaces your earlier feedback")
+    phone.tap("Save").expect("#verdict").to_contain_text("Saved 0:05–0:08 as “jump”.")
     phone.correct("jump")
     phone.expect("#tally").to_contain_text("1 right, 2 wrong")
     phone.stop_recognising()

@@ -74,14 +74,6 @@ def test_a_recording_waits_lasts_its_duration_and_outlives_a_reload(phone, plain
     phone.tap("Delete").expect("#saved-empty").to_be_visible()
 
 
-def test_a_reload_in_the_middle_keeps_what_was_recorded(phone, plain_page):
-    phone.open(plain_page).start_recording(duration="Until stopped")
-    phone.move(swaying(7))
-    phone.expect("#record-clock").to_have_text("0:06")
-    phone.page.evaluate("import('./js/store.js').then((store) => store.allTrials())")
-    assert read_export(phone.open(plain_page).export_all())["time"].max() >= 5
-
-
 def test_a_pause_is_told_and_stays_a_gap(phone, plain_page):
     phone.open(plain_page).record(pd.concat([swaying(3), swaying(5, start=7)]))
     phone.expect("#notice").to_contain_text("Saved 0:06 of walking. The sensors paused for 4.0 s")

@@ -14,9 +14,11 @@ const SENSORS = {
 };
 // biome-ignore format: a palette
 const COLOURS = [
-  "#3b8fd4", "#e69f00", "#12a67c", "#cc79a7", "#d55e00", "#8a74e0", "#8c9a9a", "#9db52c",
+  "#3b8fd4", "#e69f00", "#12a67c", "#cc79a7", "#d55e00", "#8a74e0", "#22c3dd", "#9db52c",
+  "#e0407b", "#9a6a3a", "#4553c9", "#e3cf1c",
 ];
 
+// The only grey.
 const NO_LABEL_COLOUR = "#b9bec4";
 
 /** Of the label with this index, or of -1 for an answer that is none of the labels. */

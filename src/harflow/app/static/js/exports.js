@@ -20,13 +20,14 @@ const withUnit = (channel) => `${channel} (${/gyro_.$/.test(channel) ? "rad/s" :
 export const trialHeader = (trial) =>
   csvLine(["time", "subject", "trial", "label", ...trial.channels.map(withUnit)]);
 
-/** A trial's rows. Those that overlapping blocks share are written once. */
+/** A trial's rows, each once. Those that overlapping blocks share get the later one's label. */
 export function trialLines(trial, blocks) {
   const lines = [];
   let written = -Infinity;
-  for (const { label, rows } of blocks) {
+  for (const [index, { label, rows }] of blocks.entries()) {
+    const until = blocks[index + 1]?.start ?? Infinity;
     for (const [time, ...values] of rows) {
-      if (time <= written) continue;
+      if (time <= written || time >= until) continue;
       written = time;
       lines.push(csvLine([time, trial.subject, trial.id, label, ...values]));
     }

@@ -2,12 +2,14 @@
 
 import { setUpBenchmark } from "./benchmark.js";
 import { byId, notify, onClick, remember, report, reporting } from "./dom.js";
+import { setUpLock } from "./lock.js";
 import { loadExports } from "./model.js";
 import { setUpRecognise } from "./recognise.js";
 import { setUpRecord } from "./record.js";
 import { setUpSaved } from "./saved.js";
 import { obstacle } from "./sensors.js";
-import { setUpLock } from "./session.js";
+import { recover } from "./store.js";
+import { dropDoubleTaps } from "./taps.js";
 
 const MODEL_SCREENS = { recognise: "Start recognising", benchmark: "Run benchmark" };
 
@@ -46,6 +48,8 @@ async function start() {
   remember("subject", "record-subject", "recognise-subject");
   onClick("notice-close", () => notify(""));
   setUpLock();
+  dropDoubleTaps();
+  await recover().catch(report);
 
   // Each set-up returns what refreshes its screen.
   const refresh = { record: setUpRecord(model), saved: setUpSaved(), ...setUpModelScreens(model) };

@@ -11,6 +11,8 @@ import { Windower } from "./windows.js";
 
 const INTERVALS = [0.5, 1, 2, 5, 10];
 const RANKED = 3;
+const OVERDUE_SECONDS = 2; // after the next answer was due, the last is no longer shown
+const FILLING = "Filling a window";
 // The limits of `harflow predict`, as shares of the model's rate.
 const LOWEST_RATE = 0.5;
 const QUIET_RATE = 0.9;
@@ -30,29 +32,43 @@ export function setUpRecognise(model, loading) {
   byId("rejection").hidden = !model.rejects;
 
   let answers = [];
+  const needed = model.channels.some((name) => /gyro_.$/.test(name)) ? ["gyro"] : [];
+  const begin = (kinds) => {
+    const compiling = loading.then((exports) => exports[byId("precision").value].compile());
+    const own = [];
+    // The last run's timeline stays until this one has an answer.
+    return recogniser(model, kinds, compiling, feedback, (answer) => {
+      own.push(answer);
+      answers = own;
+      return own;
+    });
+  };
   onClick("recognise-stop", stop);
-  onClick("recognise-start", () =>
-    sense((kinds) => {
-      answers = [];
-      const compiling = loading.then((exports) => exports[byId("precision").value].compile());
-      return recogniser(model, kinds, compiling, feedback, answers);
-    }),
-  );
+  onClick("recognise-start", () => sense(begin, needed));
   onClick("timeline-export", () => {
     const rows = answers.map((each) => [each.start, each.end, each.label, each.confidence]);
     const lines = [["start", "end", "activity", "confidence"], ...rows].map(csvLine);
     download(["timeline", stamp()], "csv", lines);
   });
-  return () => feedback.showTally();
+  return () => feedback.refresh();
 }
 
-function recogniser(model, kinds, compiling, feedback, answers) {
+/** `keep(answer)` returns all of this run's answers. */
+function recogniser(model, kinds, compiling, feedback, keep) {
   const windower = new Windower(model, kinds, Number(byId("interval").value));
   const rejects = byId("unlike").value === UNKNOWN;
   let queue = compiling;
   let warned = false;
+  let now = 0;
+  let silentFrom = -Infinity;
+  let shownUntil = Infinity;
+  const withdraw = (caption) => {
+    shownUntil = Infinity;
+    feedback.offer(null);
+    showNoAnswer(caption);
+  };
   feedback.begin(channelsOf(kinds, model.position));
-  showWaiting();
+  withdraw(FILLING);
 
   const classify = async ({ start, end, values, rows }) => {
     const { probabilities, unknown } = await (await compiling).run(values);
@@ -63,11 +79,14 @@ function recogniser(model, kinds, compiling, feedback, answers) {
     const rejected = rejects && unknown > UNKNOWN_ABOVE;
     const label = rejected ? UNKNOWN : model.labels[probabilities.indexOf(highest)];
     const colour = colourOf(model.labels.indexOf(label));
-    answers.push({ start, end, colour, label, confidence: rejected ? unknown : highest });
-    feedback.offer({ start, rows, label });
+    const answers = keep({ start, end, colour, label, confidence: rejected ? unknown : highest });
+    showTimeline(answers, windower.step / model.rate);
+    const until = end + windower.step / model.rate + OVERDUE_SECONDS;
+    if (until < now || end - 2 / model.rate < silentFrom) return;
+    shownUntil = until;
+    feedback.offer({ start, end, rows, label });
     if (rejected) showRejection();
     else showAnswer(model.labels, probabilities, answers.at(-1));
-    showTimeline(answers, windower.step / model.rate);
   };
   const enqueue = (window) => {
     const share = Number((window.sensorRate / model.rate).toFixed(2));
@@ -79,10 +98,16 @@ function recogniser(model, kinds, compiling, feedback, answers) {
   };
   return {
     push(row, fail) {
+      if (now === silentFrom || row[0] > shownUntil) withdraw(FILLING);
+      now = row[0];
       for (const window of windower.push(row)) {
         enqueue(window);
         queue.catch(fail);
       }
+    },
+    pause() {
+      silentFrom = now;
+      withdraw("No signal from the sensors");
     },
     async end() {
       try {
@@ -97,11 +122,9 @@ function recogniser(model, kinds, compiling, feedback, answers) {
   };
 }
 
-function showWaiting() {
+function showNoAnswer(caption) {
   byId("result").hidden = false;
-  byId("history").hidden = true;
-  byId("answer").textContent = "…";
-  byId("confidence").textContent = "Filling the first window";
+  showHeadline("…", caption);
   byId("ranking").replaceChildren();
 }
 

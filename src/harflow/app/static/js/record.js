@@ -3,12 +3,13 @@
 import { sensorCharts } from "./charts.js";
 import { button, byId, clock, notify, onClick, remember, required } from "./dom.js";
 import { gapFinder } from "./gaps.js";
+import { beforeLeaving } from "./journal.js";
 import { channelsOf } from "./sensors.js";
 import { sense, stop } from "./session.js";
 import { allTrials, discard, newTrial, save } from "./store.js";
 
 const USUAL_ACTIVITIES = ["walking", "running", "sitting", "standing", "upstairs", "downstairs"];
-const BLOCK_SECONDS = 2;
+const BLOCK_SECONDS = 1; // the most that a crash of the browser loses
 const NOTABLE_PAUSE_SECONDS = 0.5;
 const SHORTEST_SECONDS = 1;
 
@@ -27,8 +28,22 @@ export function setUpRecord(model) {
     };
     return sense((kinds) => recorder(plan, kinds, model));
   });
-  return () => suggestActivities(model);
+  return async () => {
+    await suggestActivities(model);
+    await tellOfInterruption();
+  };
 }
+
+/** Once, of the recording that was running when the page was last closed. */
+async function tellOfInterruption() {
+  const [trial] = await allTrials();
+  if (!trial?.cutShort || trial.told) return;
+  notify(`The page was closed while it recorded. ${saved(trial)}`, "problem");
+  await save({ ...trial, told: true });
+}
+
+const saved = ({ seconds, label, cutShort }) =>
+  `Saved ${clock(seconds)} of ${label}${cutShort ? ", cut short" : ""}.`;
 
 /** One spelling per activity matters, so those of the model and of earlier recordings are near. */
 async function suggestActivities(model) {
@@ -51,17 +66,29 @@ function markChosen() {
 
 function recorder({ subject, label, duration, delay }, kinds, model) {
   const channels = channelsOf(kinds, model?.position);
-  const trial = { ...newTrial("recording", subject, channels), label, seconds: 0 };
+  // It counts as cut short until it ends well, since a closing page may get no last word.
+  const trial = { ...newTrial("recording", subject, channels), label, seconds: 0, cutShort: true };
   const chart = sensorCharts(byId("charts"), kinds);
   const isGap = gapFinder();
   let rows = [];
   let last = null;
   let lost = 0;
-  const flush = () => {
-    const blocks = rows.length ? [{ start: rows[0][0], label, rows }] : [];
+  const failed = []; // blocks that go with the next save
+  const flush = async () => {
+    const blocks = [
+      ...failed.splice(0),
+      ...(rows.length ? [{ start: rows[0][0], label, rows }] : []),
+    ];
     rows = [];
-    return save(trial, blocks);
+    try {
+      await save(trial, blocks);
+    } catch (error) {
+      failed.push(...blocks);
+      throw error;
+    }
   };
+  const keep = (fail) => rows.length && flush().catch(fail);
+  const forget = beforeLeaving(() => keep(() => {}));
   return {
     push(row, fail) {
       const time = row[0] - delay;
@@ -77,21 +104,28 @@ function recorder({ subject, label, duration, delay }, kinds, model) {
       // Time runs on through a gap: after it, the person may be doing something else.
       if (time >= duration) return stop();
       rows.push([time, ...row.slice(1)]);
-      if (time - rows[0][0] >= BLOCK_SECONDS) flush().catch(fail);
+      if (time - rows[0][0] >= BLOCK_SECONDS) keep(fail);
     },
-    async end() {
+    pause(fail) {
+      byId("record-what").textContent = `No signal: ${label} · ${subject}`;
+      keep(fail);
+    },
+    async end(isCutShort) {
+      forget();
       navigator.vibrate?.([150, 100, 150]);
-      const paused = lost >= NOTABLE_PAUSE_SECONDS;
-      const gaps = paused
+      const isProblem = lost >= NOTABLE_PAUSE_SECONDS;
+      const gaps = isProblem
         ? ` The sensors paused for ${lost.toFixed(1)} s. Keep the screen on and this page in front.`
         : "";
       if (trial.seconds < SHORTEST_SECONDS) {
         await discard(trial);
-        return notify(`Nothing was saved: it lasted under a second.${gaps}`);
+        return { text: `Nothing was saved: it lasted under a second.${gaps}`, isProblem };
       }
+      Object.assign(trial, { cutShort: isCutShort, told: true });
       await flush();
+      if (failed.length) await flush();
       await suggestActivities(model);
-      notify(`Saved ${clock(trial.seconds)} of ${label}.${gaps}`, paused ? "problem" : "news");
+      return { text: saved(trial) + gaps, isProblem };
     },
   };
 }

@@ -1,11 +1,14 @@
 // The Saved screen: the only way by which recordings leave the phone.
 
-import { button, byId, clock, element, onClick } from "./dom.js";
+import { button, byId, clock, element, notify, onClick } from "./dom.js";
 import { download, stamp, trialHeader, trialLines } from "./exports.js";
 import { tallyOf } from "./feedback.js";
 import { allTrials, blocksOf, discard, save } from "./store.js";
 
 const WHEN = { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" };
+// A browser does not tell a page how a download ended.
+const UNCONFIRMED =
+  "An export was started, but may not have finished. Check that you have the file first.";
 
 const isNew = (trial) => !trial.exported;
 const titleOf = (trial) => trial.label ?? "Feedback";
@@ -28,13 +31,16 @@ async function showTrials() {
 }
 
 function entry(trial) {
-  const badge = isNew(trial) ? element("span", { className: "badge" }, "new") : "";
+  const badges = [
+    isNew(trial) ? element("span", { className: "badge" }, "new") : "",
+    trial.cutShort ? element("span", { className: "badge problem" }, "cut short") : "",
+  ];
   const size = trial.kind === "feedback" ? tallyOf([trial]) : clock(trial.seconds);
   const when = trial.created.toLocaleString([], WHEN);
   return element(
     "li",
     { className: "card" },
-    element("h2", {}, `${titleOf(trial)} · ${trial.subject}`, badge),
+    element("h2", {}, `${titleOf(trial)} · ${trial.subject}`, ...badges),
     element("div", { className: "caption" }, element("p", {}, size), element("p", {}, when)),
     button("Delete", "small plain", () => remove(trial)),
     button("Export", "small", () => exportTrials([trial])),
@@ -42,8 +48,8 @@ function entry(trial) {
 }
 
 async function remove(trial) {
-  const warning = isNew(trial) ? " It has not been exported." : "";
-  if (!confirm(`Delete “${titleOf(trial)}” of ${trial.subject}?${warning}`)) return;
+  const warning = isNew(trial) ? "It has not been exported." : UNCONFIRMED;
+  if (!confirm(`Delete “${titleOf(trial)}” of ${trial.subject}? ${warning}`)) return;
   await discard(trial);
   await showTrials();
 }
@@ -60,5 +66,6 @@ async function exportTrials(trials) {
     download(["harflow", ...words], "csv", parts);
     for (const trial of alike) await save({ ...trial, exported: true });
   }
+  notify("Look for the file among your downloads. If it is not there, export again.");
   await showTrials();
 }

@@ -4,7 +4,10 @@ import { isAppleMobile } from "./platform.js";
 
 export const AXES = ["x", "y", "z"];
 
-const WAIT_MS = 4000;
+const WAIT_SECONDS = 4; // for the first event, and for a sensor that is expected
+const SETTLING_SECONDS = 1; // for any other sensor: a gyroscope wakes after the accelerometer
+const SETTLING_EVENTS = 10;
+const SILENCE_SECONDS = 1.5;
 const RADIANS = Math.PI / 180;
 // The specification has Android's signs. WebKit passes on Core Motion's, which are opposite.
 const SIGN = isAppleMobile ? -1 : 1;
@@ -15,6 +18,10 @@ const READERS = {
   // These are about x, y and z, unlike the angles of the same names in `deviceorientation`.
   gyro: (event) => scaled(event.rotationRate, ["alpha", "beta", "gamma"], RADIANS),
 };
+
+const KINDS = Object.keys(READERS);
+const NAMES = { acc: "accelerometer", lin: "gravity-free acceleration", gyro: "gyroscope" };
+const everSeen = new Set();
 
 const INSECURE =
   "Browsers give motion sensors only to secure pages. Open this one over HTTPS, or as " +
@@ -52,22 +59,69 @@ export async function askPermission() {
   if (answer === "denied" || setting?.state === "denied") throw new Error(DENIED);
 }
 
-/** Calls `onRow(row, kinds)` until `signal` aborts. Time counts from the first row. */
-export function listen(signal, onRow, onSilence) {
-  let kinds, origin;
+/** The kinds that the device has, by its first events; or null while more may wake. */
+function kindsIn(readings, expected, isLast) {
+  const recent = readings.slice(-SETTLING_EVENTS);
+  const kinds = KINDS.filter((kind) => recent.some((reading) => reading[kind]));
+  const isAwaited = expected.some((kind) => !kinds.includes(kind));
+  const isComplete = recent.every((reading) => KINDS.every((kind) => reading[kind]));
+  const waited = readings.at(-1).seconds >= (isAwaited ? WAIT_SECONDS : SETTLING_SECONDS);
+  return isLast || waited || (isComplete && recent.length === SETTLING_EVENTS) ? kinds : null;
+}
+
+/**
+ * Calls `onRow(row, kinds)` until `signal` aborts. Time counts from the first event.
+ * `onSilence(text)` tells that rows have stopped, and `onLate(text)` that a sensor is left out.
+ */
+export function listen(signal, needed, { onRow, onSilence, onLate, onFailure }) {
+  const expected = [...needed, ...everSeen];
+  const held = [];
+  let kinds, origin, timer, missing, late;
   let last = -Infinity;
-  const timer = setTimeout(() => signal.aborted || onSilence(new Error(ABSENT)), WAIT_MS);
-  const onEvent = (event) => {
-    if (!READERS.acc(event)) return;
-    clearTimeout(timer);
-    kinds ??= Object.keys(READERS).filter((kind) => READERS[kind](event));
+  const guarded = (action) => (event) => {
+    try {
+      if (!signal.aborted) action(event);
+    } catch (error) {
+      onFailure(error);
+    }
+  };
+  const release = () => {
+    for (const reading of held.splice(0)) {
+      const values = kinds.flatMap((kind) => reading[kind]);
+      if (signal.aborted || reading.seconds <= last || values.includes(null)) continue;
+      last = reading.seconds;
+      onRow([last, ...values], kinds);
+    }
+  };
+  const onTimeout = guarded(() => {
+    if (held.length) {
+      kinds = kindsIn(held, expected, true);
+      release();
+    }
+    if (last < 0) throw new Error(ABSENT);
+    if (!signal.aborted) onSilence(`The ${NAMES[missing] ?? "sensors"} stopped.`);
+  });
+  const onEvent = guarded((event) => {
+    const reading = Object.fromEntries(KINDS.map((kind) => [kind, READERS[kind](event)]));
+    if (!reading.acc) return;
     origin ??= event.timeStamp;
     // Not `event.interval`: it is only nominal, and browsers disagree on its unit.
-    const seconds = Math.round((event.timeStamp - origin) * 10) / 10_000;
-    const values = kinds.flatMap((kind) => READERS[kind](event));
-    if (seconds <= last || values.includes(null)) return;
-    last = seconds;
-    onRow([seconds, ...values], kinds);
-  };
+    reading.seconds = Math.round((event.timeStamp - origin) * 10) / 10_000;
+    held.push(reading);
+    kinds ??= kindsIn(held, expected);
+    missing = kinds?.find((kind) => !reading[kind]);
+    if (!missing) {
+      clearTimeout(timer);
+      timer = setTimeout(onTimeout, 1000 * SILENCE_SECONDS);
+    }
+    if (!kinds) return;
+    release();
+    const present = KINDS.filter((kind) => reading[kind]);
+    for (const kind of present) everSeen.add(kind);
+    if (late) return;
+    late = present.find((kind) => !kinds.includes(kind));
+    if (late) onLate(`The ${NAMES[late]} woke late and is left out. Start again to include it.`);
+  });
+  timer = setTimeout(onTimeout, 1000 * WAIT_SECONDS);
   window.addEventListener("devicemotion", onEvent, { signal });
 }

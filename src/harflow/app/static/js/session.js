@@ -1,8 +1,10 @@
 // One thing runs at a time, with the screen awake. So no sample is ever saved in two trials.
 
-import { byId, notify, onClick, report } from "./dom.js";
+import { byId, notify } from "./dom.js";
+import { showOnLock } from "./lock.js";
 import { askPermission, listen } from "./sensors.js";
 
+const FINISHED = "Finished";
 const NO_WAKE_LOCK = "The screen could not be kept awake, and this stops when it turns off.";
 
 let current = null;
@@ -27,44 +29,71 @@ export function claim() {
 }
 
 export function stop() {
-  current?.abort();
+  current?.abort(FINISHED);
 }
 
-/** Runs the sensors. `begin(kinds)` is called on the first row, and gives `{ push, end }`. */
-export async function sense(begin) {
+/**
+ * Runs the sensors, and waits longer for the `needed` kinds. `begin(kinds)` is called on the first
+ * row. It gives `push(row, fail)`; `pause(fail)`, for when rows stop coming; and `end(isCutShort)`,
+ * which may resolve to a `{ text, isProblem }` to show.
+ */
+export async function sense(begin, needed = []) {
   const session = claim();
   if (!session) return;
-  const fail = (error) => {
-    session.abort();
-    report(error);
-  };
-  let consumer;
-  let mark = { seconds: 0, rows: -1 };
+  const fail = (error) => session.abort(error);
+  let consumer, mark, silence;
+  showOnLock("");
+  session.signal.addEventListener("abort", () => conclude(consumer, session.signal, silence));
+
   const onRow = (row, kinds) => {
-    try {
-      if (!consumer) {
-        consumer = begin(kinds);
-        document.body.classList.add("running");
-        document.querySelector("section:not([hidden]) .content").scrollTop = 0;
-        session.signal.addEventListener("abort", () => consumer.end().catch(report));
-      }
-      mark.rows += 1;
-      if (row[0] - mark.seconds >= 1) {
-        byId("status").textContent = `${Math.round(mark.rows / (row[0] - mark.seconds))} Hz`;
-        mark = { seconds: row[0], rows: 0 };
-      }
-      consumer.push(row, fail);
-    } catch (error) {
-      fail(error);
+    if (!consumer) {
+      consumer = begin(kinds);
+      document.body.classList.add("running");
+      document.querySelector("section:not([hidden]) .content").scrollTop = 0;
     }
+    if (silence) {
+      silence = null;
+      notify("");
+      showOnLock("");
+      byId("status").textContent = "";
+    }
+    mark ??= { seconds: row[0], rows: -1 };
+    mark.rows += 1;
+    if (row[0] - mark.seconds >= 1) {
+      byId("status").textContent = `${Math.round(mark.rows / (row[0] - mark.seconds))} Hz`;
+      mark = { seconds: row[0], rows: 0 };
+    }
+    consumer.push(row, fail);
+  };
+  const onSilence = (text) => {
+    [silence, mark] = [text, null];
+    byId("status").textContent = "No signal";
+    notify(`${text} Keep the screen on and this page in front.`, "problem");
+    showOnLock("No signal", text);
+    consumer.pause(fail);
   };
   try {
     await askPermission();
     byId("status").textContent = "Waiting for the sensors…";
-    listen(session.signal, onRow, fail);
+    const onLate = (text) => notify(text, "problem");
+    listen(session.signal, needed, { onRow, onSilence, onLate, onFailure: fail });
   } catch (error) {
     fail(error);
   }
+}
+
+/** Says how it ended, once all is saved. No later success hides a failure. */
+async function conclude(consumer, { reason }, silence) {
+  let failure = reason === FINISHED ? silence : reason?.message || String(reason);
+  let outcome;
+  try {
+    outcome = await consumer?.end(Boolean(failure));
+  } catch (error) {
+    failure = error.message;
+  }
+  const text = [failure, outcome?.text].filter(Boolean).join(" ");
+  if (text) notify(text, failure || outcome.isProblem ? "problem" : "news");
+  showOnLock(failure ? "Stopped early" : FINISHED, text);
 }
 
 function setTabsDisabled(disabled) {
@@ -83,24 +112,4 @@ async function keepAwake(signal) {
   } catch {
     if (!signal.aborted) notify(NO_WAKE_LOCK);
   }
-}
-
-/** A black screen that a pocket cannot tap through: the slider must be dragged all the way. */
-export function setUpLock() {
-  const slider = byId("unlock");
-  let reached = 0;
-  const reset = () => {
-    reached = 0;
-    slider.value = 0;
-  };
-  onClick("lock", () => {
-    reset();
-    byId("locked").showModal();
-  });
-  slider.addEventListener("input", () => {
-    if (slider.valueAsNumber - reached < 50) reached = slider.valueAsNumber;
-    slider.value = reached;
-    if (reached > 95) byId("locked").close();
-  });
-  slider.addEventListener("pointerup", reset);
 }

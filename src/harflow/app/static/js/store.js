@@ -1,7 +1,8 @@
 // What is kept on the phone. A trial is a recording, or the feedback of one run. Its rows lie in
-// labelled blocks, which are written as they come, so that a reload loses little.
+// labelled blocks, which are written as they come.
 
 import { stamp } from "./exports.js";
+import { journalled, writeLeftovers } from "./journal.js";
 
 const VERSION = 1;
 
@@ -47,14 +48,21 @@ export function newTrial(kind, subject, channels) {
   return { id: `${kind}-${stamp(created)}-${salt}`, kind, subject, channels, created };
 }
 
-/** Saves a trial with more blocks of `{ start, label, rows }`, and without the `withdrawn`. */
-export function save(trial, added = [], withdrawn = []) {
+function write({ trial, added, withdrawn }) {
   return transact("readwrite", (trials, blocks) => {
-    trials.put(trial);
+    trials.put({ ...trial, created: new Date(trial.created) }); // text, if from the journal
     for (const { start } of withdrawn) blocks.delete([trial.id, start]);
     for (const block of added) blocks.put({ ...block, trial: trial.id });
   });
 }
+
+/** Saves a trial with more blocks of `{ start, label, rows }`, and without the `withdrawn`. */
+export function save(trial, added = [], withdrawn = []) {
+  return journalled({ trial: { ...trial }, added, withdrawn }, write);
+}
+
+/** Finishes the saves that a reload or a closed page interrupted. */
+export const recover = () => writeLeftovers(write);
 
 export function discard(trial) {
   return transact("readwrite", (trials, blocks) => {
