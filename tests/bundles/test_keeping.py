@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from synthetic_bundles import INDEX, MLP, TEST, TRAIN, bundle, fit
+from synthetic_bundles import FOREST, INDEX, MLP, TEST, TRAIN, bundle, fit
 
 import harflow
 from harflow.bundles import save as keeping
-from harflow.bundles.manifest import read_manifest
+from harflow.bundles.manifest import counts_of, read_manifest
 from harflow.core.cache import checksums
 from harflow.core.errors import HarflowError
+from harflow.core.files import write_json
 from harflow.models.method import Method
 
 
@@ -79,3 +80,16 @@ def test_a_classifier_that_forgets_on_saving_fails(tmp_path, monkeypatch):
     monkeypatch.setattr(method, "state", lambda: state)
     with pytest.raises(HarflowError, match="predicts differently"):
         bundle(tmp_path / "a", method)
+
+
+def test_a_bundle_says_what_is_counted_and_an_older_one_goes_by_the_labels(tmp_path):
+    folder = bundle(tmp_path / "model", fit("summary", "logreg"))
+    manifest = read_manifest(folder)
+    assert manifest["format"] == 1
+    assert manifest["counts"] == {"run": "steps", "still": None, "walk": "steps"}
+    assert counts_of(manifest | {"counts": {"run": None}})["run"] is None
+    assert counts_of(read_manifest(FOREST)) == manifest["counts"]
+
+    write_json(folder / "bundle.json", manifest | {"counts": {"run": "laps"}})
+    with pytest.raises(HarflowError, match="`counts` must give each label"):
+        read_manifest(folder)

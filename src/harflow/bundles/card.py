@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from harflow.bundles.manifest import Manifest
+from harflow.bundles.manifest import Manifest, counts_of
 
 TESTED_ON = {
     "subject": "people that the scored models never saw",
@@ -12,11 +12,17 @@ TESTED_ON = {
     "window": "windows that overlap the training data, which flatters any model",
     "dataset": "another dataset than the one trained on",
 }
+UNTESTED = (
+    "None. This model was saved from Python, and harflow has not tested it on held-out people, so "
+    "its accuracy on a new person is not known. Cross-validate the same method by subject, or keep "
+    "the model from a study."
+)
 
 
 def card(manifest: Manifest) -> str:
     cell = {key: _text(value) for key, value in manifest["cell"].items()}
     parameters = f", {manifest['parameters']:,} parameters" if manifest["parameters"] else ""
+    subjects = ", ".join(map(_text, manifest["subjects"]))
     sections = [
         f"# {_text(manifest['name'])}",
         f"An activity recogniser made with harflow: {cell['classifier']} with features "
@@ -28,9 +34,11 @@ def card(manifest: Manifest) -> str:
         *_files(manifest),
         *_interface(manifest),
         "## Provenance",
-        f"Trained on the subjects {', '.join(map(_text, manifest['subjects']))}.",
+        f"Trained on the subjects {subjects}." if subjects else "Its subjects were not named.",
         _table(["package", "version"], manifest["provenance"].get("versions", {}).items()),
-        "`bundle.json` holds all of this for programs, with the checksums of the recordings.",
+        "`bundle.json` holds all of this for programs"
+        + ", with the checksums of the recordings" * ("data" in manifest["provenance"])
+        + ".",
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -54,7 +62,8 @@ def _adaptation(manifest: Manifest) -> list[str]:
 
 
 def _scores(manifest: Manifest) -> list[str]:
-    scores = manifest["scores"]
+    if not (scores := manifest["scores"]):
+        return ["## Scores", UNTESTED]
     row = [f"{scores['accuracy']:.1%}", f"{scores['macro_f1']:.3f}"]
     row += [scores["protocol"], scores["folds"], scores["seeds"]]
     if manifest["refit"]:
@@ -84,6 +93,8 @@ def _rejection(manifest: Manifest) -> list[str]:
             f" The first fold's model rejected {rejection['lost']:.1%} of its "
             f"{rejection['windows']:,} held-out ones."
         )
+    else:
+        note += " That share was not verified on held-out people."
     note += (
         " An activity that resembles a known one often passes for it. The scores and accuracies "
         "here are with rejection off, as `harflow predict --no-unknown` runs it."
@@ -95,19 +106,26 @@ def _files(manifest: Manifest) -> list[str]:
     if not manifest["exports"]:
         return []
     checked = manifest["verification"]
-    header = ["file", "bytes", "multiply-accumulates", "accuracy", "agreement"]
-    shares = ["accuracy", "agreement"]
-    note = (
-        f"Accuracy and agreement were measured with LiteRT on the first fold's "
-        f"{checked['windows']:,} held-out windows, where that fold's trained model scores "
-        f"{checked['accuracy']:.2%}. Agreement is the share of labels that equal that model's."
-    )
+    if checked["accuracy"] is None:
+        shares = ["agreement"]
+        note = (
+            "Agreement is the share of labels that equal the trained model's. It was measured with "
+            f"LiteRT on {checked['windows']:,} training windows, and may be lower on a new person."
+        )
+    else:
+        shares = ["accuracy", "agreement"]
+        note = (
+            f"Accuracy and agreement were measured with LiteRT on the first fold's "
+            f"{checked['windows']:,} held-out windows, where that fold's trained model scores "
+            f"{checked['accuracy']:.2%}. Agreement is the share of labels that equal that model's."
+        )
     if manifest["refit"]:
-        header, shares = [*header, "refit agreement"], [*shares, "refit_agreement"]
+        shares.append("refit_agreement")
         note += (
             " Both are of that fold's exports, since the refitted model has seen those windows. "
             "Refit agreement compares the files here with the refitted model, on the same windows."
         )
+    header = ["file", "bytes", "multiply-accumulates", *(key.replace("_", " ") for key in shares)]
     rows = [
         [row["file"], f"{row['bytes']:,}", f"{row['macs']:,}", *(f"{row[k]:.2%}" for k in shares)]
         for row in manifest["exports"].values()
@@ -116,7 +134,9 @@ def _files(manifest: Manifest) -> list[str]:
 
 
 def _interface(manifest: Manifest) -> list[str]:
-    labels = _table(["output", "label"], enumerate(manifest["labels"]))
+    counts = enumerate(counts_of(manifest).items())
+    rows = ([number, label, kind or "nothing"] for number, (label, kind) in counts)
+    labels = _table(["output", "label", "what `--count` counts"], rows)
     if not manifest["takes_signals"]:
         note = "It takes the features that came with its dataset, so it cannot read recordings."
         return ["## Input and output", note, labels]

@@ -6,12 +6,14 @@ from typing import Any
 
 from harflow.core.errors import HarflowError
 from harflow.core.files import read_json
+from harflow.counting.labels import default_count
 
 FORMAT_VERSION = 2
 # A model that never answers `unknown` is still written in the format that every release reads.
 FORMAT_WITHOUT_REJECTION = 1
 MANIFEST, CARD, STATE = "bundle.json", "README.md", "state"
 MOST_EXACT_FIRST = ("float32", "float16", "int8")
+COUNTED = ("steps", "repetitions", None)
 FIELDS: dict[str, Any] = {
     "name": str,
     "labels": list,
@@ -67,11 +69,27 @@ def read_manifest(folder: Path) -> Manifest:
         raise _damaged(path, "`smoothing` does not fit `labels`")
     if not isinstance(manifest.get("unknown", {}), dict):
         raise _damaged(path, "`unknown` is of the wrong type")
+    counts = manifest.get("counts", {})
+    if not (isinstance(counts, dict) and all(kind in COUNTED for kind in counts.values())):
+        raise _damaged(path, '`counts` must give each label "steps", "repetitions" or null')
     for precision, export in manifest["exports"].items():
         whole = isinstance(export, dict) and {"bytes", "sha256", "accuracy", "macs"} <= set(export)
         if not (whole and precision in MOST_EXACT_FIRST):
             raise _damaged(path, f"the export '{precision}' is not valid")
     return manifest
+
+
+def counts_of(manifest: Manifest) -> dict[str, str | None]:
+    """What is counted in each label's bouts. Where the bundle does not say, the name tells."""
+    stated = manifest.get("counts", {})
+    return {label: stated.get(label, default_count(label)) for label in manifest["labels"]}
+
+
+def holds_only_a_bundle(folder: Path) -> bool:
+    """Or nothing, so that replacing the folder loses no other file."""
+    names = {path.name for path in folder.iterdir()}
+    own = {MANIFEST, CARD, STATE, *map(export_name, MOST_EXACT_FIRST)}
+    return not names or (MANIFEST in names and names <= own)
 
 
 def choose_precision(manifest: Manifest, precision: str | None) -> str | None:

@@ -1,7 +1,8 @@
 """Writing a bundle, and verifying each of its files on held-out windows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from harflow.bundles.manifest import (
     FORMAT_WITHOUT_REJECTION,
     MANIFEST,
     STATE,
+    counts_of,
     export_name,
 )
 from harflow.bundles.rejection import describe_rejection, rejection_warnings, verify_rejection
@@ -37,6 +39,7 @@ LEAST_FLOAT32_AGREEMENT = 0.999
 MOST_ACCURACY_LOST = 0.01
 LEAST_SHIPPED_AGREEMENT = 0.98
 SAMPLED_WINDOWS = 512
+PACKAGES = ("harflow", "numpy", "scikit-learn", "tensorflow", "keras")
 
 
 @dataclass(frozen=True)
@@ -55,17 +58,20 @@ def save_bundle(
     fitted: Fitted,
     shipped: Fitted | None,
     held_out: Windows,
-    held_out_labels: np.ndarray,
+    held_out_labels: np.ndarray | None,
     step: int,
     derived: Sequence[str],
     precisions: Sequence[str],
     cell: dict[str, Any],
     scores: dict[str, Any],
     provenance: dict[str, Any],
+    counts: Mapping[str, str | None] | None = None,
+    warnings: Sequence[str] = (),
 ) -> None:
     """Fill the empty `folder` with `shipped` or, without one, with `fitted`.
 
-    Accuracies are always those of `fitted`, which has not seen `held_out`.
+    Accuracies are always those of `fitted`, which has not seen `held_out`. Where nothing was held
+    out, pass training windows with no labels and no `scores`; no accuracy is then recorded.
     """
     kept = shipped or fitted
     layout, details = kept.training.layout, kept.method.details()
@@ -107,16 +113,23 @@ def save_bundle(
         "verification": verification,
         "exports": exports,
         "state": {path.name: sha256(path) for path in sorted((folder / STATE).iterdir())},
-        "warnings": _warnings(exports, verification) if verification else [],
+        "warnings": [*warnings, *(_warnings(exports, verification) if verification else ())],
         "provenance": provenance,
+        "counts": counts or {},
     }
+    manifest["counts"] = counts_of(manifest)
     if kept.rejector and fitted.rejector:
+        labels = np.array([], str) if held_out_labels is None else held_out_labels
         manifest["unknown"] = describe_rejection(
-            kept.rejector, fitted.rejector, held_out, held_out_labels
+            kept.rejector, fitted.rejector, held_out[: len(labels)], labels
         )
         manifest["warnings"] += rejection_warnings(kept.rejector)
     write_json(folder / MANIFEST, manifest)
     write_text(folder / CARD, card(manifest))
+
+
+def versions() -> dict[str, str]:
+    return {package: version(package) for package in PACKAGES}
 
 
 def _export(
@@ -124,9 +137,12 @@ def _export(
     fitted: Fitted,
     shipped: Fitted | None,
     held_out: Windows,
-    labels: np.ndarray,
+    labels: np.ndarray | None,
     precisions: Sequence[str],
 ) -> tuple[dict[str, Any], dict[str, Any]]:
+    def accuracy(answers: np.ndarray) -> float | None:
+        return None if labels is None else float(np.mean(answers == labels))
+
     trained = _labels(fitted.method, fitted.method.predict_proba(held_out))
     refitted = _labels(shipped.method, shipped.method.predict_proba(held_out)) if shipped else None
     exports = {}
@@ -142,11 +158,11 @@ def _export(
             "bytes": len(content),
             "sha256": sha256(path),
             "macs": multiply_accumulates(content),
-            "accuracy": float(np.mean(predicted == labels)),
+            "accuracy": accuracy(predicted),
             "agreement": agreement,
             "refit_agreement": shipped_agreement,
         }
-    return {"windows": len(held_out), "accuracy": float(np.mean(trained == labels))}, exports
+    return {"windows": len(held_out), "accuracy": accuracy(trained)}, exports
 
 
 def _verified(
@@ -169,7 +185,7 @@ def _verified(
     if precision == "float32" and agreement < LEAST_FLOAT32_AGREEMENT:
         raise HarflowError(
             f"the float32 export agrees with the trained model on only {agreement:.2%} of "
-            f"{len(windows)} held-out windows, and {LEAST_FLOAT32_AGREEMENT:.1%} is required. "
+            f"{len(windows)} windows, and {LEAST_FLOAT32_AGREEMENT:.1%} is required. "
             "A barely trained model can fail by near ties: train it longer, or remove `export`."
         )
     return content, predicted, agreement
@@ -187,17 +203,18 @@ def _check_restored(folder: Path, method: Method, windows: Windows) -> None:
 def _warnings(exports: dict[str, Any], verification: dict[str, Any]) -> list[str]:
     warnings = []
     for precision, export in exports.items():
-        lost = round(verification["accuracy"] - export["accuracy"], 9)
+        is_tested = export["accuracy"] is not None
+        lost = round(verification["accuracy"] - export["accuracy"], 9) if is_tested else 0
         if lost > MOST_ACCURACY_LOST:
             warnings.append(
                 f"the {precision} export loses {100 * lost:.1f} points of accuracy "
                 f"({verification['accuracy']:.1%} to {export['accuracy']:.1%})."
             )
-        agreement = export["refit_agreement"]
+        agreement = export["refit_agreement" if is_tested else "agreement"]
         if agreement is not None and agreement < LEAST_SHIPPED_AGREEMENT:
             warnings.append(
-                f"the refitted {precision} file agrees with its model on only {agreement:.1%} "
-                "of windows."
+                f"the {'refitted ' * is_tested}{precision} file agrees with its model on only "
+                f"{agreement:.1%} of windows."
             )
     return warnings
 
