@@ -75,7 +75,16 @@ class Folded:
     caution: str = ""
 
 
-Block = Note | Code | Figure | Table | Matrix | Folded
+@dataclass(frozen=True)
+class Choice:
+    """A menu that shows one of its options at a time. They are listed under headings."""
+
+    kind: ClassVar[str] = "choice"
+    label: str
+    groups: Mapping[str, Sequence[Folded]]
+
+
+Block = Note | Code | Figure | Table | Matrix | Folded | Choice
 
 
 @dataclass(frozen=True)

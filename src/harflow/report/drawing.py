@@ -2,10 +2,12 @@
 
 import base64
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -15,7 +17,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from harflow.report.formatting import tick_labels
+from harflow.core.files import atomic
+from harflow.report.formatting import shortened, tick_labels
 
 WIDTH, WIDE = 5.2, 6.5  # inches
 PIXELS_PER_INCH = 102
@@ -37,6 +40,7 @@ STYLE = {
     "text.parse_math": False,  # a label may hold a dollar sign
     "svg.fonttype": "none",  # text stays text, and the browser finds glyphs for any script
     "svg.hashsalt": "harflow",
+    "pdf.fonttype": 42,  # TrueType; many publishers refuse Type 3
 }
 
 
@@ -65,6 +69,13 @@ def embed(figure: Figure) -> Image:
     return Image(uri, width, height)
 
 
+def save_pdf(figure: Figure, path: Path) -> None:
+    """After `embed`, whose layout it keeps: finding that takes longer than drawing."""
+    figure.set_layout_engine(None)
+    with atomic(path) as scratch:
+        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
+
+
 def canvas(height: float = 3.0, width: float = WIDTH, **grid: Any) -> tuple[Figure, Any]:
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(**grid)
@@ -84,6 +95,12 @@ def as_logarithmic(axis: Axis, format: Any) -> None:
     axis.set_major_locator(LogLocator(subs=(1,) if high / low > 60 else (1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: format(value)))
     axis.set_minor_locator(NullLocator())
+
+
+def wrapped(text: str, width: int) -> str:
+    """On at most two lines."""
+    lines = textwrap.wrap(shortened(text, 2 * width), width)
+    return "\n".join([*lines[:1], shortened(" ".join(lines[1:]), width)]).strip()
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
