@@ -5,7 +5,7 @@ from itertools import groupby
 import pandas as pd
 from synthetic_results import cell_of
 
-from harflow.evaluation.bouts.record import WholeTrials
+from harflow.evaluators.bouts.record import WholeTrials
 
 
 def bout_cell(*trials, length=1, step=1, cell=None, **settings):

@@ -7,9 +7,9 @@ from synthetic_bundles import INDEX, TEST, TRAIN, fit
 from synthetic_signals import learnable_index, stretch
 
 from harflow.core.errors import HarflowError
-from harflow.evaluation.adaptation.predicting import adapted_predictions
-from harflow.evaluation.adaptation.scoring import adaptation_rows
-from harflow.evaluation.adaptation.support_query import check_sittings, sittings
+from harflow.evaluators.personalisation.run import adapted_predictions
+from harflow.evaluators.personalisation.scoring import adaptation_rows
+from harflow.evaluators.personalisation.support_query import check_sittings, sittings
 from harflow.evaluation.folds import Fold, Side
 from harflow.splits.leakage import Overlap, verify
 

@@ -12,11 +12,11 @@ from synthetic_bundles import fit
 from synthetic_results import cell_of
 from synthetic_signals import learnable_index, learnable_stretches, stretch
 
-from harflow.evaluation.bouts import timelines
-from harflow.evaluation.bouts.predict import whole_trials
-from harflow.evaluation.bouts.record import WholeTrials
-from harflow.evaluation.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_rows, score_bouts
-from harflow.evaluation.bouts.timelines import Reading
+from harflow.evaluators.bouts import timelines
+from harflow.evaluators.bouts.run import whole_trials
+from harflow.evaluators.bouts.record import WholeTrials
+from harflow.evaluators.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_rows, score_bouts
+from harflow.evaluators.bouts.timelines import Reading
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.metrics import Scored
 from harflow.inference.timeline import MinimumBoutFilter, Span, spans

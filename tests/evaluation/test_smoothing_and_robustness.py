@@ -5,7 +5,7 @@ import pytest
 from synthetic_signals import ACC, LAYOUT, learnable_index
 
 from harflow.evaluation.folds import Folds, Side, fit
-from harflow.evaluation.robustness import rounded, slowed
+from harflow.evaluators.robustness.run import rounded, slowed
 from harflow.evaluation.trials import smoothed_predictions
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method

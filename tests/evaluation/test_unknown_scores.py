@@ -8,9 +8,9 @@ from synthetic_signals import ACC, learnable_index, recordings_of, stretch
 
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.tables import analyse
-from harflow.evaluation.unknown.counting import Counter
-from harflow.evaluation.unknown.out_of_distribution import foreign_windows
-from harflow.evaluation.unknown.record import Rejections
+from harflow.evaluators.open_set.counting import Counter
+from harflow.evaluators.open_set.out_of_distribution import foreign_windows
+from harflow.evaluators.open_set.record import Rejections
 from harflow.models.rejection.rejector import Rejector
 from harflow.report.page import write_report
 from harflow.splits.spec import ProtocolSpec

@@ -1,8 +1,8 @@
 """The columns of every table. They are public: add to the end of a list, and rename none."""
 
 from harflow.evaluation.across import ACROSS_COLUMNS
-from harflow.evaluation.adaptation.scoring import ADAPTATION_COLUMNS
-from harflow.evaluation.bouts.scoring import BOUT_COLUMNS
+from harflow.evaluators.personalisation.scoring import ADAPTATION_COLUMNS
+from harflow.evaluators.bouts.scoring import BOUT_COLUMNS
 from harflow.evaluation.results import CELL, CELL_ID
 
 KEY = [*CELL_ID, "caution"]

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from harflow.evaluation.bouts.record import WholeTrials
-from harflow.evaluation.unknown.record import Rejections
+from harflow.evaluators.bouts.record import WholeTrials
+from harflow.evaluators.open_set.record import Rejections
 from harflow.signals.recordings import Recordings
 
 # Two cells may differ in `step` alone, so it is part of a cell's identity.

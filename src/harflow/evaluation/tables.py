@@ -10,15 +10,15 @@ import pandas as pd
 
 from harflow.datasets.prepare import natural_sort
 from harflow.evaluation import across, experiments, metrics, scores
-from harflow.evaluation.adaptation.scoring import adaptation_rows
-from harflow.evaluation.bouts.scoring import bout_rows
-from harflow.evaluation.bouts.timelines import SMOOTHINGS
+from harflow.evaluators.personalisation.scoring import adaptation_rows
+from harflow.evaluators.bouts.scoring import bout_rows
+from harflow.evaluators.bouts.timelines import SMOOTHINGS
 from harflow.evaluation.columns import COLUMNS, METHOD, WHOLE_NUMBERS
 from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Outcome, Scored
 from harflow.evaluation.ranking import Ranking, rankings
 from harflow.evaluation.results import CELL_ID, StudyResults
-from harflow.evaluation.unknown.scoring import unknown_rows
+from harflow.evaluators.open_set.scoring import unknown_rows
 from harflow.signals.stretches import UNLABELLED
 
 SUBJECT_PREFIX = "subject:"

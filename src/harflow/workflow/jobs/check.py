@@ -12,7 +12,7 @@ from harflow.core import cache
 from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.files import write_json
 from harflow.core.registry import load
-from harflow.evaluation.adaptation.support_query import check_sittings
+from harflow.evaluators.personalisation.support_query import check_sittings
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.nested_cv import split_again
 from harflow.features.base import FeatureTable, extract

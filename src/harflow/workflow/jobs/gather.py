@@ -9,9 +9,9 @@ import pandas as pd
 from harflow.bundles.manifest import read_manifest
 from harflow.core import cache
 from harflow.core.files import read_json
-from harflow.evaluation.bouts.record import WholeTrials
+from harflow.evaluators.bouts.record import WholeTrials
 from harflow.evaluation.results import CELL, CellResult, DatasetResult, StudyResults
-from harflow.evaluation.unknown.record import Rejections
+from harflow.evaluators.open_set.record import Rejections
 from harflow.study.cells import Cell, DatasetSpec
 from harflow.timing.reported import reported_rows
 from harflow.workflow.jobs.feature_costs import read_costs

@@ -1,6 +1,6 @@
 """Adapt the fold's model to each test subject, and test it on that person's other trials."""
 
-from harflow.evaluation.adaptation.predicting import adapted_predictions
+from harflow.evaluators.personalisation.run import adapted_predictions
 from harflow.workflow.jobs.fit import Outcome
 
 

@@ -1,6 +1,6 @@
 """Answer for whole trials, unlabelled time included, and keep their truth sample by sample."""
 
-from harflow.evaluation.bouts.predict import whole_trials
+from harflow.evaluators.bouts.run import whole_trials
 from harflow.workflow.jobs.fit import Outcome
 
 

@@ -1,6 +1,6 @@
 """Predict the test side again, disturbed."""
 
-from harflow.evaluation.robustness import disturbed_predictions
+from harflow.evaluators.robustness.run import disturbed_predictions
 from harflow.workflow.jobs.fit import Outcome
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation import statistics
-from harflow.evaluation.bouts import matching, timelines
-from harflow.evaluation.bouts.matching import FALSE, MISSED, OVERLAP
-from harflow.evaluation.bouts.record import WholeTrials
-from harflow.evaluation.bouts.timelines import Reading
+from harflow.evaluators.bouts import matching, timelines
+from harflow.evaluators.bouts.matching import FALSE, MISSED, OVERLAP
+from harflow.evaluators.bouts.record import WholeTrials
+from harflow.evaluators.bouts.timelines import Reading
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.results import CellResult
 from harflow.evaluation.scores import ratio

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from harflow.evaluation.bouts.record import REJECTING, WholeTrials
+from harflow.evaluators.bouts.record import REJECTING, WholeTrials
 from harflow.models.shortest_bout import ShortestBout
 from harflow.signals.stretches import UNLABELLED
 

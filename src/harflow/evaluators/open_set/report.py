@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
 from harflow.evaluation.experiments import grouped
-from harflow.evaluation.unknown import record
-from harflow.evaluation.unknown.scoring import rates
+from harflow.evaluators.open_set import record
+from harflow.evaluators.open_set.scoring import rates
 from harflow.report import drawing, formatting
 from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
 from harflow.report.formatting import CELL, percent, whole

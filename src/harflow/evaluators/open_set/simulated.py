@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harflow.evaluation.unknown.record import NOISE, STILL
+from harflow.evaluators.open_set.record import NOISE, STILL
 from harflow.signals.channels import STANDARD_GRAVITY, kind_of, position_of
 from harflow.signals.windows import Windows
 

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation.folds import Fold
-from harflow.evaluation.unknown.out_of_distribution import OutOfDistribution
-from harflow.evaluation.unknown.record import (
+from harflow.evaluators.open_set.out_of_distribution import OutOfDistribution
+from harflow.evaluators.open_set.record import (
     FILE,
     KNOWN,
     LEFT_OUT,
@@ -22,7 +22,7 @@ from harflow.evaluation.unknown.record import (
     TRAINED,
     WINDOW,
 )
-from harflow.evaluation.unknown.simulated import simulated
+from harflow.evaluators.open_set.simulated import simulated
 from harflow.models.rejection.answer import UNKNOWN, UNKNOWN_ABOVE
 from harflow.models.rejection.rejector import Rejector, moments_for
 from harflow.signals.windows import Windows

@@ -10,8 +10,8 @@ import pandas as pd
 from harflow.core import cache
 from harflow.core.errors import HarflowError
 from harflow.evaluation.folds import Folds, Side
-from harflow.evaluation.unknown.counting import Counter
-from harflow.evaluation.unknown.out_of_distribution import OutOfDistribution, foreign_windows
+from harflow.evaluators.open_set.counting import Counter
+from harflow.evaluators.open_set.out_of_distribution import OutOfDistribution, foreign_windows
 from harflow.export.litert import LiteModel
 from harflow.export.rejection import rejector_alone
 from harflow.models.rejection.rejector import Rejector

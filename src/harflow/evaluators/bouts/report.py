@@ -9,11 +9,11 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.patches import Patch
 
-from harflow.evaluation.bouts import scoring
-from harflow.evaluation.bouts.matching import OVERLAP
-from harflow.evaluation.bouts.record import WholeTrials
-from harflow.evaluation.bouts.scoring import TRIAL, Bouts
-from harflow.evaluation.bouts.timelines import Reading
+from harflow.evaluators.bouts import scoring
+from harflow.evaluators.bouts.matching import OVERLAP
+from harflow.evaluators.bouts.record import WholeTrials
+from harflow.evaluators.bouts.scoring import TRIAL, Bouts
+from harflow.evaluators.bouts.timelines import Reading
 from harflow.report import drawing, formatting
 from harflow.report.blocks import Column, Figure, Part, Row, folded, table
 from harflow.report.formatting import CELL, number, score, whole

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from harflow.evaluation.adaptation.support_query import sittings
+from harflow.evaluators.personalisation.support_query import sittings
 from harflow.evaluation.folds import Fold, decide
 from harflow.models.adaptation.adapter import Adapter
 from harflow.models.adaptation.memory import Memory

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from harflow.evaluation.metrics import Scored
-from harflow.evaluation.unknown.record import (
+from harflow.evaluators.open_set.record import (
     FILE,
     KNOWN,
     LEFT_OUT,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from harflow.evaluation.bouts.record import REJECTING
+from harflow.evaluators.bouts.record import REJECTING
 from harflow.evaluation.folds import Fold, decide
 from harflow.evaluation.trials import across_labels, fit_smoother, smoothed
 from harflow.models.method import Method
