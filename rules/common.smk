@@ -81,11 +81,11 @@ def inputs_of(job, done=None):
     if (job.done if done is None else done) and not FORCED:
         # Listing an input that has to be rebuilt would make Snakemake redo this job too.
         return [ancient(need.marker) for need in job.needs if need.done]
-    if job.step in ("keep", "report") and not all(each.done for each in PLAN.uncounted):
+    if job.step in ("evaluate", "keep", "report") and not all(each.done for each in PLAN.uncounted):
         checkpoints.count_folds.get()
     inputs = [need.marker for need in job.needs if ESTIMATES.has_work(need)]
     behind_checks = any(need.step == "features" and not need.done for need in job.needs)
-    if job.step in ("features", "fit", "unknown") and not behind_checks:
+    if job.step in ("features", "fit", "evaluate") and not behind_checks:
         inputs += [check.marker for check in PLAN.checks]
     if job.step == "recordings" and (download := PLAN.raw[job.task.dataset.name].download):
         inputs.append(str(download))
@@ -120,8 +120,8 @@ def due_jobs():
 onstart:
     locks.sign(on_cluster=not workflow.local_exec)
     forced = set(map(str, workflow.dag_settings.forcerun))
-    refit = workflow.dag_settings.forceall or bool({"recordings", "features", "fit"} & forced)
-    session.begin(PLAN, due_jobs(), refit, workflow.cores if workflow.local_exec else None)
+    forced |= {"fit"} if workflow.dag_settings.forceall else set()
+    session.begin(PLAN, due_jobs(), forced, workflow.cores if workflow.local_exec else None)
 
 
 onerror:

@@ -5,7 +5,7 @@ use rule planned_job as fit with:
     priority: lambda wildcards: round(ESTIMATES.seconds(planned(wildcards)))
 
 
-# What rejection catches and loses: once per dataset, window and protocol.
-use rule planned_job as unknown with:
+# One evaluator, such as `bouts`, on the stored models of several cells or of one network.
+use rule planned_job as evaluate with:
     wildcard_constraints:
-        step="unknown",
+        step="evaluate",

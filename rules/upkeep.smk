@@ -24,7 +24,7 @@ rule track:
 
 
 rule prune:
-    """Frees the disk space of cached results that no study in config/ uses any more."""
+    """Frees the disk space of the cached results and fitted models that no study in config/ uses."""
     log:
         "logs/prune.log",
     localrule: True

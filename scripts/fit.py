@@ -4,11 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harflow.workflow.gpus import claimed
-from harflow.workflow.jobs.fit import fit_cells
+from harflow.workflow.jobs.fit import fit_folds
+from harflow.workflow.jobs.folds import work_through
 from harflow.workflow.jobs.running import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake), claimed(snakemake.resources.gpu):
-    fit_cells(snakemake.params.task, Path(snakemake.output[0]).parent, snakemake.threads)
+    entry = Path(snakemake.output[0]).parent
+    work_through(snakemake.params.task, fit_folds, entry, snakemake.threads)

@@ -9,4 +9,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake, capture=False):
-    print(f"Removed {prune(snakemake.params.scripts)} cached results.")
+    print(prune(snakemake.params.scripts))

@@ -61,7 +61,8 @@ def _forms(scored: Scored, measure: str) -> Iterator[dict[str, Any]]:
     parameters = scored.summary["parameters"] or np.nan
     yield form(AS_TRAINED, scored.outcome, BYTES_PER_PARAMETER * parameters)
     for precision, outcome in scored.variants("export").items():
-        yield form(precision, outcome, max(f["export_bytes"][precision] for f in scored.folds))
+        sizes = scored.cell.evaluations["exported"].tables["bytes"]
+        yield form(precision, outcome, sizes[precision].max())
 
 
 def across_datasets(rankings: list[Ranking], measure: str) -> Iterator[dict[str, Any]]:

@@ -1,8 +1,6 @@
-"""The columns of every table. They are public: add to the end of a list, and rename none."""
+"""The columns of all tables but the evaluators'. They are public: add at the end, rename none."""
 
 from harflow.evaluation.across import ACROSS_COLUMNS
-from harflow.evaluators.personalisation.scoring import ADAPTATION_COLUMNS
-from harflow.evaluators.bouts.scoring import BOUT_COLUMNS
 from harflow.evaluation.results import CELL, CELL_ID
 
 KEY = [*CELL_ID, "caution"]
@@ -26,10 +24,10 @@ COLUMNS = {
         "classes", "test_windows", "folds", "seeds", "rate", "feature_count", "parameters",
         "arena_f1",
     ],
-    "ablation": [*KEY, "base_features", "groups", "feature_count", *SCORE, "change"],
+    "ablation": [*KEY, "base_features", "groups", "feature_count", *SCORE, *CHANGE[2:]],
     "pca": [
         *KEY, "base_features", "components", "feature_count", "explained_variance", *SCORE,
-        "change",
+        *CHANGE[2:],
     ],
     "leakage": [
         *METHOD, "caution", "shuffled_accuracy", "trial_accuracy", "subject_accuracy",
@@ -48,15 +46,6 @@ COLUMNS = {
     "comparisons_macro_f1": COMPARISON,
     "per_class": [*KEY, "label", "windows", "precision", "recall", "f1"],
     "per_subject": KEY,
-    "smoothing": [*KEY, "smoothing", "windows", *CHANGE],
-    "robustness": [*KEY, "condition", *CHANGE],
-    "exported": [*KEY, "precision", "bytes", "agreement", *CHANGE, "arena_f1"],
-    "adaptation": [*KEY, *ADAPTATION_COLUMNS],
-    "bouts": [*KEY, *BOUT_COLUMNS],
-    "unknown": [
-        *KEY, "precision", "unknown", "kind", "name", "windows", "caught", "lost", "worst",
-        "worst_rejected", "accuracy", "accuracy_accepted",
-    ],
     "across_datasets": ACROSS_COLUMNS,
     "layers": [*METHOD, "layer", "shape", "parameters"],
     "tuning": [

@@ -1,17 +1,37 @@
 """Everything that a study's jobs produced, as the tables and the report take it."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from harflow.evaluators.bouts.record import WholeTrials
-from harflow.evaluators.open_set.record import Rejections
 from harflow.signals.recordings import Recordings
 
 # Two cells may differ in `step` alone, so it is part of a cell's identity.
 CELL = ["dataset", "window", "features", "classifier", "protocol"]
 CELL_ID = [*CELL, "step"]
+
+
+class Evaluation(NamedTuple):
+    """What one evaluator found for one cell."""
+
+    options: Any
+    tables: dict[str, pd.DataFrame]  # of all folds, with the columns `seed` and `fold`
+
+
+@dataclass(frozen=True)
+class Reporting:
+    """How an evaluator's findings reach the result files and the page."""
+
+    table: str
+    columns: list[str]  # after those that name the cell; add to the end, and rename none
+    score: Callable[[Any, Evaluation], Iterable[Mapping[str, Any]]]  # a `Scored` cell's rows
+    section: tuple[str, Callable[[Any], Any], str] | None = None  # as in `report.page.OUTLINE`
+    # For metrics.json: a row's path below its cell, and which of its columns go there.
+    metrics: Callable[[Any], tuple[list[str], list[str]] | None] = lambda row: None
+    # Its tables of windows that are published as NAME.parquet, and their columns of answers.
+    window_files: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -36,21 +56,15 @@ class CellResult:
     # confidence. With the grid's `robustness`, a column `predicted:robustness:<condition>` per
     # condition; with its `export`, a column `predicted:export:<precision>` per precision.
     predictions: pd.DataFrame
-    # With the grid's `smoothing`: windows slid over whole test trials, blind to label boundaries,
-    # and labelled by their middle sample: seed, fold, subject, trial, start, label, and the
-    # predictions `unsmoothed`, `causal` and `offline`.
-    smoothed: pd.DataFrame | None
     # An entry per seed and fold: seed, fold, train_windows, test_windows, majority_label (of the
     # training side), missing_classes (tested but never trained on), shared_subjects,
     # shared_trials, shared_samples (the share of the test side's raw samples that the training
     # side has too), fit_seconds, predict_seconds, details (see `Classifier.details`, plus
-    # feature_count and explained_variance), and with `export`, export_bytes {precision: bytes}.
+    # feature_count and explained_variance).
     folds: list[dict[str, Any]]
     feature_seconds_per_window: float
     dataset_classes: int = 0  # also those too brief for any window
-    whole_trials: WholeTrials | None = None  # with the grid's `bouts`
-    rejections: Rejections | None = None  # with `unknown`
-    adapted: pd.DataFrame | None = None  # with its `adapt`: see `adapted_predictions`
+    evaluations: dict[str, Evaluation] = field(default_factory=dict)  # by evaluator
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -82,3 +96,4 @@ class StudyResults:
     # After a failed run: the cells and models that are not here, and the errors.
     missing: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    evaluators: dict[str, Reporting] = field(default_factory=dict)  # all, whether asked for or not

@@ -10,16 +10,11 @@ import pandas as pd
 
 from harflow.datasets.prepare import natural_sort
 from harflow.evaluation import across, experiments, metrics, scores
-from harflow.evaluators.personalisation.scoring import adaptation_rows
-from harflow.evaluators.bouts.scoring import bout_rows
-from harflow.evaluators.bouts.timelines import SMOOTHINGS
-from harflow.evaluation.columns import COLUMNS, METHOD, WHOLE_NUMBERS
+from harflow.evaluation.columns import COLUMNS, KEY, METHOD, WHOLE_NUMBERS
 from harflow.evaluation.experiments import Rows
-from harflow.evaluation.metrics import Outcome, Scored
+from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking, rankings
-from harflow.evaluation.results import CELL_ID, StudyResults
-from harflow.evaluators.open_set.scoring import unknown_rows
-from harflow.signals.stretches import UNLABELLED
+from harflow.evaluation.results import CELL_ID, CellResult, Reporting, StudyResults
 
 SUBJECT_PREFIX = "subject:"
 
@@ -29,25 +24,21 @@ class Analysis:
     cells: list[Scored]
     rankings: list[Ranking]  # each by its leading measure
     tables: dict[str, pd.DataFrame]
+    evaluators: dict[str, Reporting]
 
     def evaluator_metrics(self) -> Iterator[tuple[dict[str, Any], list[str], list[str]]]:
         """For metrics.json: a row, its path below its cell, and which of its columns go there."""
-        tables = self.tables
-        for row in tables["smoothing"].to_dict("records"):
-            yield row, ["whole_trials", row["smoothing"]], ["accuracy"]
-        for row in tables["bouts"].query("label.isna() and shortest_s == 0").to_dict("records"):
-            below = f"bouts(unknown={100 * row['rejecting']:g}%)" if row["rejecting"] else "bouts"
-            yield row, [below, row["smoothing"]], ["f1", "false_per_hour"]
-        for row in tables["unknown"].query("kind != 'left_out_class'").to_dict("records"):
-            path = ["unknown", f"{row['unknown']:g}", row["precision"], row["kind"], row["name"]]
-            yield row, list(filter(None, path)), ["lost" if row["kind"] == "known" else "caught"]
-        for row in tables["exported"].to_dict("records"):
-            yield row, ["exported", row["precision"]], ["accuracy", "bytes"]
+        for each in self.evaluators.values():
+            for row in self.tables[each.table].to_dict("records"):
+                if found := each.metrics(row):
+                    yield row, *found
 
-    def window_files(self) -> Iterator[tuple[str, list[str], list[tuple[Any, pd.DataFrame]]]]:
+    def window_files(self) -> Iterator[tuple[str, list[str], list[tuple[CellResult, Any]]]]:
         """The evaluators' Parquet files: name, columns of answers, and each cell with its rows."""
-        cells = [scored.cell for scored in self.cells if scored.cell.smoothed is not None]
-        yield "smoothed", list(SMOOTHINGS), [(cell, cell.smoothed) for cell in cells]
+        for evaluator, each in self.evaluators.items():
+            cells = [scored.cell for scored in self.cells if evaluator in scored.cell.evaluations]
+            for name, answers in each.window_files.items():
+                yield name, [*answers], [(c, c.evaluations[evaluator].tables[name]) for c in cells]
 
 
 def analyse(results: StudyResults) -> Analysis:
@@ -63,23 +54,19 @@ def analyse(results: StudyResults) -> Analysis:
         "pca": experiments.pca(cells),
         "leakage": experiments.leakage(cells),
         "per_class": (row for scored in cells for row in per_class(scored)),
-        "smoothing": _smoothing(cells),
-        "bouts": bout_rows(cells),
-        "unknown": unknown_rows(cells),
-        "adaptation": adaptation_rows(cells),
-        "robustness": _robustness(cells),
-        "exported": _exported(cells),
         "layers": _layers(cells),
         "tuning": _tuning(cells),
         "sharpening": _sharpening(cells),
         "cost": _cost(cells),
     }
     tables = {name: _table(found, COLUMNS[name]) for name, found in rows.items()}
+    for name, each in results.evaluators.items():
+        tables[each.table] = _table(_evaluated(cells, name, each), [*KEY, *each.columns])
     tables["per_subject"] = _per_subject(cells)
     tables["device"] = _device(results.device, cells)
     published = experiments.published(results.published, tables)
     tables["published"] = _table(published, COLUMNS["published"])
-    return Analysis(cells, leading, tables)
+    return Analysis(cells, leading, tables, results.evaluators)
 
 
 def _table(rows: Iterable[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -103,7 +90,7 @@ def _comparisons(ranked: list[Ranking]) -> Rows:
 def per_class(scored: Scored) -> Rows:
     pooled, key = scored.outcome.pooled, scored.key
     measures = {"precision": metrics.precision, "recall": metrics.recall, "f1": scores.f1}
-    values = {name: measure(pooled).mean(axis=0).round(4) for name, measure in measures.items()}
+    values = {name: measure(pooled).mean(axis=0) for name, measure in measures.items()}
     for index, label in enumerate(scored.outcome.classes):
         found = {name: per_label[index] for name, per_label in values.items()}
         yield {**key, "label": label, "windows": pooled[0, scores.TESTED, index], **found}
@@ -119,39 +106,10 @@ def _per_subject(cells: list[Scored]) -> pd.DataFrame:
     return _table(rows, COLUMNS["per_subject"] + [SUBJECT_PREFIX + name for name in subjects])
 
 
-def _smoothing(cells: list[Scored]) -> Rows:
+def _evaluated(cells: list[Scored], evaluator: str, reporting: Reporting) -> Rows:
     for scored in cells:
-        if (frame := scored.cell.smoothed) is None:
-            continue
-        if (labelled := frame[frame["label"] != UNLABELLED]).empty:
-            continue
-        outcomes = {name: Outcome(labelled, name) for name in SMOOTHINGS}
-        for name, outcome in outcomes.items():
-            found = outcome.against(outcomes["unsmoothed"])
-            yield {**scored.key, "smoothing": name, "windows": outcome.windows, **found}
-
-
-def _robustness(cells: list[Scored]) -> Rows:
-    for scored in cells:
-        for condition, outcome in scored.variants("robustness").items():
-            yield {**scored.key, "condition": condition, **outcome.against(scored.outcome)}
-
-
-def _exported(cells: list[Scored]) -> Rows:
-    for scored in cells:
-        frame = scored.cell.predictions
-        for precision, outcome in scored.variants("export").items():
-            _, (trained, exported) = scores.encode(
-                frame["predicted"], frame[f"predicted:export:{precision}"]
-            )
-            yield {
-                **scored.key,
-                "precision": precision,
-                "bytes": max(fold["export_bytes"][precision] for fold in scored.folds),
-                "agreement": (trained == exported).mean(),
-                "arena_f1": scored.arena_f1(outcome),
-                **outcome.against(scored.outcome),
-            }
+        if found := scored.cell.evaluations.get(evaluator):
+            yield from ({**scored.key, **row} for row in reporting.score(scored, found))
 
 
 def _layers(cells: list[Scored]) -> Rows:

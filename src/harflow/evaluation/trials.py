@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from harflow.evaluation.folds import Fold, decide
-from harflow.models.method import Method
 from harflow.models.postprocessing import Postprocessor
 from harflow.models.smoothing import Smoother
 from harflow.signals.index import WindowIndex
-from harflow.signals.stretches import UNLABELLED
+
+SMOOTHINGS = ("unsmoothed", "causal", "offline")
 
 
 def fit_smoother(train: WindowIndex, classes: np.ndarray) -> Smoother:
@@ -17,16 +16,6 @@ def fit_smoother(train: WindowIndex, classes: np.ndarray) -> Smoother:
     codes = np.searchsorted(classes, known.labels)
     sequences = (codes[rows] for rows in _rows_by_trial(known))
     return Smoother.fit(sequences, len(classes), train.windows.length, train.step)
-
-
-def smoothed_predictions(method: Method, fold: Fold) -> pd.DataFrame:
-    """The labelled windows of the test side's trials."""
-    whole = across_labels(fold.test.index, "trial")
-    smoother = fit_smoother(fold.train.index, method.classes)
-    postprocessor = Postprocessor(tuple(method.classes), smoother, rejects=False)
-    beliefs = smoothed(postprocessor, method.predict_proba(whole.windows), whole)
-    table = whole.table().assign(**{name: decide(method, each) for name, each in beliefs.items()})
-    return table[table["label"] != UNLABELLED]
 
 
 def smoothed(

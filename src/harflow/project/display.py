@@ -17,7 +17,7 @@ DOING = {
     "check": "checking",
     "features": "computing",
     "fit": "fitting",
-    "unknown": "rejecting",
+    "evaluate": "evaluating",
     "keep": "bundling",
     "benchmark": "timing",
     "report": "reporting",

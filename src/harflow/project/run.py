@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -141,6 +142,13 @@ def _forecast(study: str) -> None:
         memory = forecast.peak_memory_mb(due, estimates, cores)
         short = " (more than this machine has)" if memory > machine_memory_mb() else ""
         print(f"  {cores:>3} cores: about {time}, and up to {memory / 1000:.1f} GB{short}")
+    if disk := sum(map(estimates.models_mb, due)):
+        size = f"{disk / 1000:.1f} GB" if disk >= 1000 else f"{max(1, disk):.0f} MB"
+        short = " (more than is free)" if disk * 1e6 > shutil.disk_usage(".").free else ""
+        print(
+            f"The fitted models will take about {size} of disk{short}. `harflow run prune` frees "
+            "those that no evaluator uses."
+        )
 
 
 def _warn(warnings: list[str]) -> None:

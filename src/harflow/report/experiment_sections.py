@@ -1,4 +1,4 @@
-"""The sections on what was varied: window, features, smoothing and disturbances."""
+"""The sections on what was varied: the window and the features."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from harflow.evaluation import experiments
-from harflow.evaluation.results import CELL_ID
 from harflow.report import formatting, study_figures
 from harflow.report.blocks import Column, Figure, Part, Row, table
 from harflow.report.formatting import ACCURACY, CELL, CHANGE, INTERVAL, MACRO_F1, percent, whole
 from harflow.report.view import DatasetView
 
 FEATURE_COUNT = Column("Features", "feature_count", whole)
+SCORES = [ACCURACY, INTERVAL, MACRO_F1, CHANGE, formatting.CHANGE_INTERVAL]
 SHOWN_COMPONENTS = 40
 
 
@@ -102,7 +102,7 @@ def ablation(view: DatasetView) -> Part:
         _context(rows),
     )
     columns = [Column("Method", _base), *CELL[1:], Column("Groups", "groups"), FEATURE_COUNT]
-    return Part(view.name, [figure], table(rows, [*columns, ACCURACY, INTERVAL, MACRO_F1, CHANGE]))
+    return Part(view.name, [figure], table(rows, [*columns, *SCORES]))
 
 
 def pca(view: DatasetView) -> Part:
@@ -118,31 +118,8 @@ def pca(view: DatasetView) -> Part:
         for scored, *_ in experiments.grouped(reduced, ["base_features"])[:2]
     ]
     columns = [Column("Method", _base), *CELL[1:], FEATURE_COUNT]
-    columns += [Column("Variance kept", "explained_variance", percent)]
-    columns += [ACCURACY, INTERVAL, MACRO_F1, CHANGE]
+    columns += [Column("Variance kept", "explained_variance", percent), *SCORES]
     return Part(view.name, figures, table(view.rows("pca"), columns))
-
-
-def smoothing(view: DatasetView) -> Part:
-    columns = [*CELL, Column("Smoothing", "smoothing"), ACCURACY, MACRO_F1, CHANGE]
-    no_change = {"change": None, "change_low": None}
-    rows = [r | no_change if r["smoothing"] == "unsmoothed" else r for r in view.rows("smoothing")]
-    return Part(view.name, [], table(rows, [*columns, formatting.CHANGE_INTERVAL]))
-
-
-def robustness(view: DatasetView) -> Part:
-    found = view.rows("robustness")
-    rows = [
-        {
-            **series[0],
-            "as recorded": series[0]["accuracy"] - series[0]["change"],
-            **{row["condition"]: row["accuracy"] for row in series},
-        }
-        for series in _series(found, CELL_ID)
-    ]
-    conditions = ["as recorded", *dict.fromkeys(row["condition"] for row in found)]
-    columns = [Column(name.replace("_", " ").capitalize(), name, percent) for name in conditions]
-    return Part(view.name, [], table(rows, [*CELL, *columns]))
 
 
 def published(view: DatasetView) -> Part:

@@ -10,9 +10,7 @@ from harflow.evaluation.results import StudyResults
 from harflow.evaluation.tables import Analysis, analyse
 from harflow.report import (
     across_section,
-    adaptation_section,
     answer,
-    bout_section,
     drawing,
     experiment_sections,
     formatting,
@@ -20,15 +18,15 @@ from harflow.report import (
     score_sections,
     source_sections,
     tuning_section,
-    unknown_section,
 )
 from harflow.report.blocks import Figure, Part, Section
 from harflow.report.view import DatasetView, dataset_views
 
 MOST_FIGURES = 52
 
-# The title of each section, what fills it for one dataset, and its opening words.
-OUTLINE: list[tuple[str, Callable[[DatasetView], Part], str]] = [
+# The title of a section, what fills it for one dataset, and its opening words.
+Heading = tuple[str, Callable[[DatasetView], Part], str]
+OUTLINE: list[Heading] = [
     (
         "Leaderboard",
         score_sections.leaderboard,
@@ -45,26 +43,13 @@ OUTLINE: list[tuple[str, Callable[[DatasetView], Part], str]] = [
     ),
     ("Classes", score_sections.classes, ""),
     ("Subjects", score_sections.subjects, ""),
-    ("Unknown activities", unknown_section.unknown, unknown_section.LEAD),
     ("Window size", experiment_sections.windows, ""),
     ("Ablation", experiment_sections.ablation, "Changes are from the step with fewest features."),
     ("Tuning", tuning_section.tuning, tuning_section.LEAD),
     ("PCA", experiment_sections.pca, "Fitted inside each fold. Changes are from the whole set."),
-    (
-        "Smoothing",
-        experiment_sections.smoothing,
-        "Scored on whole trials, including windows that span a change of activity, so compare "
-        "these figures only with each other. Causal smoothing sees the past only; offline "
-        "smoothing sees the whole trial.",
-    ),
-    ("Bouts", bout_section.bouts, bout_section.LEAD),
-    (
-        "Robustness",
-        experiment_sections.robustness,
-        "Accuracy of the same fitted models on disturbed test windows. Rotation is in degrees, and "
-        "noise in percent of each channel's standard deviation.",
-    ),
-    ("Adaptation", adaptation_section.adaptation, adaptation_section.LEAD),
+]
+# The evaluators' sections stand between those and these.
+CLOSING: list[Heading] = [
     ("Size and speed", model_sections.device, ""),
     ("Training", model_sections.training, ""),
     (
@@ -99,7 +84,8 @@ def write_report(results: StudyResults, path: Path, analysis: Analysis | None = 
 
 
 def _sections(results: StudyResults, views: list[DatasetView]) -> list[Section]:
-    sections = [Section(title, lead, list(map(fill, views))) for title, fill, lead in OUTLINE]
+    outline = [*OUTLINE, *(e.section for e in results.evaluators.values() if e.section), *CLOSING]
+    sections = [Section(title, lead, list(map(fill, views))) for title, fill, lead in outline]
     sections.insert(1, across_section.across_datasets(results, views))
     sections += [
         Section("Data", "", [source_sections.data(*item) for item in results.datasets.items()]),

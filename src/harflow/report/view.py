@@ -27,6 +27,12 @@ class DatasetView:
         rows = found[found["dataset"] == self.name].to_dict("records")
         return sorted(rows, key=lambda row: bool(row.get("caution")))
 
+    def by_cell(self, table: str) -> list[list[dict[str, Any]]]:
+        """The rows of each cell that has some, in the order of `cells`."""
+        rows = self.rows(table)
+        found = ([row for row in rows if s.key.items() <= row.items()] for s in self.cells)
+        return [own for own in found if own]
+
 
 def dataset_views(results: StudyResults, analysis: Analysis) -> list[DatasetView]:
     """Those of the datasets that have cells, in the study's order."""

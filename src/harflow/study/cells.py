@@ -56,15 +56,8 @@ class Cell:
     # A cell that stands in several grids does all that any of them asks.
     grids: list[str] = field(default_factory=list)
     seeds: list[int] = field(default_factory=list)
-    export: list[str] = field(default_factory=list)
-    smoothing: bool = False
-    bouts: bool = False
-    shortest_bout: int | str | None = None
-    robustness: bool = False
-    unknown: list[float] = field(default_factory=list)  # its grids' shares and its models'
-    unknown_datasets: list[str] | None = None  # None stands for all others in the study
-    unknown_export: list[str] = field(default_factory=list)  # its precisions and its models'
-    adapt: list[str] = field(default_factory=list)  # seconds per class, such as "30s"
+    asked: dict[str, Any] = field(default_factory=dict)  # the evaluators' keys
+    evaluators: dict[str, Any] = field(default_factory=dict)  # and the `Options` made of them
     in_ablation: bool = False
     in_pca: bool = False
 

@@ -11,15 +11,12 @@ from typing import Any
 from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.validation import Keys, validate
 from harflow.export.exportable import obstacle
-from harflow.features.registry import PROVIDED
 from harflow.features.spec import FeatureSpec
-from harflow.models.adaptation import adaptable
 from harflow.splits.spec import ProtocolSpec
-from harflow.study import schema
+from harflow.study import asking, schema
 from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study, WindowSpec
 from harflow.study.documents import Document, overlay, place
 from harflow.study.names import Definitions, yaml_files
-from harflow.study.rejecting import add_grid_unknown, ask_unknown, model_unknown
 
 DEFAULT_STUDY = "quickstart"
 FOLDER_NAME = re.compile(r"\w[\w.+-]*")
@@ -48,7 +45,12 @@ def load_study(name: str, config: Path = Path("config")) -> Study:
     cells = list(grids.cells.values())
     models = [_model(key, entry, cells, names) for key, entry in file.models.items()]
     for model in models:  # only now, so that no model takes its share from another
-        ask_unknown(model.cell, model.unknown, model.export, names.place(["models", model.name]))
+        if model.unknown:
+            values = {"unknown": [model.unknown], "kept_export": model.export}
+            where = names.place(["models", model.name])
+            asking.ask(model.cell, asking.OPTIONS["open_set"], values, where)
+    for cell in cells:
+        cell.evaluators = asking.options_of(cell, grids.datasets)
     return Study(
         name,
         file.description,
@@ -95,30 +97,16 @@ class _Grids:
                     f"{self.names.place(['grids', grid_name, key])}: no cell of this grid has "
                     f"features. Add `features`, such as `[kwapisz]`, or remove `{key}`."
                 )
-        for i, name in enumerate(grid.unknown_datasets or ()):
-            self._dataset(name, ["grids", grid_name, "unknown_datasets", i])
-        if grid.adapt and not any(_meets_new_people(cell) for cell, _ in cells):
-            raise HarflowError(
-                f"{self.names.place(['grids', grid_name, 'adapt'])}: a model is adapted to people "
-                "that it does not know. Add a protocol such as `loso`, or remove `adapt`."
-            )
         for cell, is_ablation in cells:
             cell = self.cells.setdefault(cell.names, cell)
             is_random = any(part.entry.random for part in cell.classifier_spec.parts())
             cell.seeds = list(dict.fromkeys(cell.seeds + seeds))[: None if is_random else 1]
             cell.grids = list(dict.fromkeys([*cell.grids, grid_name]))
-            cell.export = sorted({*cell.export, *grid.export})
-            # Shuffled windows leave no whole trial unseen.
-            cell.smoothing |= grid.smoothing and cell.protocol_spec.tested_on != "window"
-            cell.bouts |= grid.bouts and cell.protocol_spec.tested_on != "window"
-            cell.shortest_bout = _shortest_bout(cell, grid, self.names.place(["grids", grid_name]))
-            cell.robustness |= grid.robustness
-            add_grid_unknown(cell, grid, self.names.place(["grids", grid_name]))
-            if _meets_new_people(cell):
-                cell.adapt = sorted({*cell.adapt, *grid.adapt})
             cell.in_ablation |= is_ablation
             cell.in_pca |= bool(grid.pca) and not is_ablation and cell.feature_spec.kind != "none"
-            _check_extras(cell, self.names.place(["grids", grid_name]))
+        at, merged = ["grids", grid_name], [self.cells[cell.names] for cell, _ in cells]
+        for name in asking.ask_grid(merged, grid, self.names.place(at)):
+            self._dataset(name, at)
 
     def _cells(self, grid: schema.Grid, at: Keys) -> Iterator[tuple[Cell, bool]]:
         where = self.names.place(at)
@@ -187,30 +175,6 @@ def _variants(
         yield f"{name}[pca{count}]", replace(spec, pca=count), False
 
 
-def _shortest_bout(cell: Cell, grid: schema.Grid, where: str) -> int | str | None:
-    if grid.shortest_bout and not grid.bouts:
-        raise HarflowError(f"{where}: `shortest_bout` applies to bouts. Add `bouts: true`.")
-    if len({cell.shortest_bout, grid.shortest_bout} - {None}) > 1:
-        raise HarflowError(f"{where}: another grid gives {cell} another `shortest_bout`. Keep one.")
-    return cell.shortest_bout or grid.shortest_bout
-
-
-def _meets_new_people(cell: Cell) -> bool:
-    return cell.protocol_spec.tested_on in ("subject", "dataset")
-
-
-def _check_extras(cell: Cell, where: str) -> None:
-    if cell.adapt and (reason := adaptable.obstacle(cell.feature_spec, cell.classifier_spec)):
-        raise HarflowError(f"{where}: {cell} cannot be adapted: {reason}")
-    if cell.export and (reason := obstacle(cell.feature_spec, cell.classifier_spec)):
-        raise HarflowError(f"{where}: {cell} cannot be exported: {reason}")
-    if cell.feature_spec.kind == PROVIDED and (cell.smoothing or cell.bouts or cell.robustness):
-        raise HarflowError(
-            f"{where}: `smoothing`, `bouts` and `robustness` compute features anew, which "
-            "`provided` features do not allow. Move them to a grid with other features."
-        )
-
-
 def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Definitions) -> ModelSpec:
     where = names.place(["models", name])
     if not FOLDER_NAME.fullmatch(name):
@@ -226,7 +190,7 @@ def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Definit
             f"{where}: a bundle carries its cell's scores, and those of {cell} have seen test "
             "data. Keep a cell with a protocol such as `subject_kfold`, tuned on the training side."
         )
-    share = model_unknown(entry, cell, where)
+    share = asking.model_unknown(entry, cell, where)
     return ModelSpec(name, cell, list(dict.fromkeys(entry.export)), entry.refit, share)
 
 
@@ -239,7 +203,7 @@ def _published(
 ) -> tuple[Cell, dict[str, Any]]:
     cell = _only_cell(entry, cells, names, ["published", number])
     exports = [precision for model in models if model.cell is cell for precision in model.export]
-    if entry.precision and entry.precision not in exports + cell.export:
+    if entry.precision and entry.precision not in exports + cell.asked.get("export", []):
         raise HarflowError(
             f"{names.place(['published', number, 'precision'])}: {cell} is not exported as "
             f"{entry.precision}. Keep it under `models`, with `export: [{entry.precision}]`."

@@ -1,80 +1,23 @@
 """What may stand in a study file and in a dataset file. docs/studies.md explains each key."""
 
-import re
-from contextlib import suppress
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    PlainValidator,
     PositiveFloat,
     PositiveInt,
-    ValidationInfo,
-    field_validator,
+    create_model,
     model_validator,
 )
 
 from harflow.core.errors import HarflowError
+from harflow.core.fields import Listed, Name, Precision, Share, Size, Some, Strict, as_name
 from harflow.datasets.download_name import download_name
+from harflow.evaluators.options import all_options
 
-T = TypeVar("T")
-
-
-def _size(value: object) -> int | str:
-    if type(value) is int and value > 0:
-        return value
-    match = re.fullmatch(r"([0-9]*\.?[0-9]+) ?s", value) if isinstance(value, str) else None
-    if match and float(match[1]) > 0:
-        return f"{float(match[1]):.10g}s"
-    raise ValueError(f"{value!r} is neither a number of samples (128) nor seconds (2.56s)")
-
-
-def _seconds(value: object) -> str:
-    with suppress(ValueError):
-        if isinstance(size := _size(value), str):
-            return size
-    raise ValueError(f"{value!r} is no time. Write seconds, such as 30s")
-
-
-def _name(value: object) -> str:
-    if type(value) not in (str, int):  # 1.10 has become 1.1 by now
-        raise ValueError(f"{value!r} is not a name. If it is meant as one, put it in quotes")
-    return str(value)
-
-
-def _share(value: object) -> object:
-    if not (isinstance(value, int | float) and 0 <= value <= 0.5):
-        raise ValueError(f"{value!r} is no share of known windows from 0 to 0.5. For 5%, give 0.05")
-    return value
-
-
-Name = Annotated[str, BeforeValidator(_name)]
-Size = Annotated[int | str, PlainValidator(_size)]
-Seconds = Annotated[str, PlainValidator(_seconds)]
-Listed = Annotated[list[T], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
-Some = Annotated[Listed[T], Field(min_length=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**31)]
-Share = Annotated[float, BeforeValidator(_share)]
-Precision = Literal["float32", "float16", "int8"]
 Settings = Annotated[dict[str, Any], BeforeValidator(lambda v: {} if v is None else v)]
-
-
-class Strict(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False, defer_build=True
-    )
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _true_is_not_one(cls, value: object, info: ValidationInfo) -> object:
-        is_switch = cls.model_fields[str(info.field_name)].annotation is bool
-        for item in value if isinstance(value, list) else [value]:
-            if isinstance(item, bool) and not is_switch:
-                raise ValueError("this is no switch. Give a number, or a name in quotes")
-        return value
 
 
 class Download(Strict):
@@ -94,7 +37,7 @@ class Download(Strict):
 
 
 def _label_map(value: object) -> object:
-    return {name: name for name in map(_name, value)} if isinstance(value, list) else value
+    return {name: name for name in map(as_name, value)} if isinstance(value, list) else value
 
 
 class Dataset(Strict):
@@ -144,7 +87,14 @@ class Window(Strict):
         return value if isinstance(value, dict) else {"length": value}
 
 
-class Grid(Strict):
+_EVALUATOR_KEYS: dict[str, Any] = {
+    key: Annotated[options.__annotations__[key], Field(default=options.model_fields[key].default)]
+    for options in all_options().values()
+    for key in options.grid_keys
+}
+
+
+class Grid(create_model("EvaluatorKeys", __base__=Strict, **_EVALUATOR_KEYS)):  # type: ignore[misc]
     datasets: Some[str]
     windows: Some[Window]
     features: Some[str] = ["none"]
@@ -153,14 +103,6 @@ class Grid(Strict):
     seeds: Some[Seed] | None = None
     ablation: list[Listed[str]] = []
     pca: Listed[PositiveInt] = []
-    smoothing: bool = False
-    bouts: bool = False
-    shortest_bout: Size | None = None
-    robustness: bool = False
-    unknown: Share = 0
-    unknown_datasets: Listed[str] | None = None
-    adapt: Listed[Seconds] = []
-    export: Listed[Precision] = []
 
 
 class CellChoice(Strict):

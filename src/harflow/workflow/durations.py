@@ -1,4 +1,4 @@
-"""How long one fit usually takes on one core of a current processor.
+"""How long one fit usually takes on one core of a current processor, and how large its model is.
 
 The constants are rounded from the fits of the committed studies. Expect a factor of two or three.
 """
@@ -19,6 +19,7 @@ MS_PER_WINDOW = {
     "voicu_mlp": 0.01,
     "fnn": 0.01,
 }
+BYTES_PER_WINDOW = {"forest": 3, "tree": 3, "knn": 300, "svm": 150}  # a forest's is per tree
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,16 @@ def fit_seconds(classifier: ClassifierSpec, work: Work) -> float:
     each = [sum(_of_part(part, work) for part in spec.parts()) for _, spec in tried]
     # Together, the inner folds train on the windows one time fewer than there are folds.
     return max(each) + (sum(each) * (inner_folds(classifier) - 1) if tried[0].name else 0)
+
+
+def model_mb(classifier: ClassifierSpec, work: Work) -> float:
+    """As the cache stores it."""
+    total = 0.0
+    for part in candidates(classifier)[-1].spec.parts():
+        copies = part.settings.get("n_estimators", 100) if part.kind == "forest" else work.width
+        per_window = BYTES_PER_WINDOW.get(part.kind, 100 * bool(part.foreign))
+        total += (0.5 if part.entry.network else 0.03) + per_window * work.windows * copies / 1e6
+    return total
 
 
 def _of_part(part: ClassifierSpec, work: Work) -> float:

@@ -21,7 +21,7 @@ from harflow.core.own_code import LIBRARY_FOLDERS, project_folders
 from harflow.core.registry import split_target
 
 PACKAGE = Path(harflow.__file__).parent
-REGISTRIES = {f"harflow.{step}.registry" for step in ("datasets", "features", "models")}
+REGISTRIES = {f"harflow.{p}.registry" for p in ("datasets", "features", "models", "evaluators")}
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "libarchive": "libarchive-c"}
 # Their versions cannot change a result.
 PLUMBING = {"snakemake", "tqdm", "rich", "typer", "threadpoolctl", "pydantic", "ruamel", "psutil"}

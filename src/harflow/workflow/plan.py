@@ -7,7 +7,7 @@ inputs that the job depends on. docs/architecture.md says why keys replace Snake
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -17,11 +17,11 @@ from typing import Any
 from harflow.core.cache import MARKER
 from harflow.core.digests import Digests, key_of, visible_files
 from harflow.datasets.registry import READERS, Reader
+from harflow.evaluators.options import all_options, target
 from harflow.features.registry import PROVIDED
 from harflow.features.spec import FeatureSpec
 from harflow.models.candidates import candidates
 from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study
-from harflow.study.rejecting import other_datasets
 from harflow.timing.toolchain import toolchain_versions
 from harflow.workflow import tasks
 from harflow.workflow.fingerprint import Code, Fingerprints
@@ -30,18 +30,13 @@ from harflow.workflow.raw import RawData
 
 RESULTS = Path("results")
 CACHE = RESULTS / ".cache"
+PRUNED = CACHE / "pruned"  # has a file for each cell whose models `prune` has removed
 REPORTED_BENCHMARKS = Path("data/benchmarks")
+FOLD_STEPS = ("fit", "evaluate")  # their task is a list of `FoldsTask`
 CELLS_PER_SHARED_JOB = 9
 QUICK_CELLS_PER_JOB = 18
 JOBS_FOR_UNCOUNTED_FOLDS = 10  # where only the data can tell how many folds there are
 OWN_READER = Reader("harflow.datasets.own:reader")
-EXTRAS = {
-    "bouts": "harflow.workflow.jobs.extras.bouts:add",
-    "smoothing": "harflow.workflow.jobs.extras.smoothing:add",
-    "robustness": "harflow.workflow.jobs.extras.robustness:add",
-    "adapt": "harflow.workflow.jobs.extras.adapt:add",
-    "export": "harflow.workflow.jobs.extras.export:add",
-}
 
 
 @dataclass(eq=False)
@@ -88,6 +83,10 @@ def _is_quick(cell: Cell) -> bool:
     return spec.entry.quick and "tune" not in spec.settings and (cell.threads, cell.gpus) == (1, 0)
 
 
+def needs_models(cell: Cell) -> bool:
+    return any(options.uses_model for options in cell.evaluators.values())
+
+
 class Plan:
     def __init__(self, study: Study, scripts: Path) -> None:
         self.study = study
@@ -101,8 +100,10 @@ class Plan:
         self._inputs: dict[tuple[str, ...], list[Job]] = defaultdict(list)
         self.cells = {cell.names: self._cell(cell) for cell in study.cells}
         self.checks = self._checks()
-        self._fits = self._fit_jobs()
-        self._rejections = {c.names: self._unknown(c) for c in study.cells if c.unknown}
+        self._filling: dict[Path, list[Job]] = defaultdict(list)  # by the folder that they fill
+        self._add_folds("fit", map(self._fit, self.cells.values()))
+        self._evaluations = {names: [*self._evaluate(task)] for names, task in self.cells.items()}
+        self._add_folds("evaluate", (e for each in self._evaluations.values() for e in each))
         self.bundles = {model.name: self._keep(model) for model in study.models}
         self.publish = self._results()
         self.results = RESULTS / study.name
@@ -122,14 +123,14 @@ class Plan:
         return self._code(step, *cell.feature_spec.code, *cell.classifier_spec.code, *more)
 
     def _import(self, dataset: DatasetSpec) -> Job:
-        raw, target = self.raw[dataset.name], _reader(dataset).target
+        raw, reader = self.raw[dataset.name], _reader(dataset).target
         own = [] if dataset.reader in READERS else [dataset.reader]
         return self._add(
             "recordings",
             dataset.name,
-            self._code("recordings", target, *own),
-            [target, *own, dataset.options, dataset.selection, raw.identity],
-            tasks.ImportTask(dataset, target, raw.folder, raw.files),
+            self._code("recordings", reader, *own),
+            [reader, *own, dataset.options, dataset.selection, raw.identity],
+            tasks.ImportTask(dataset, reader, raw.folder, raw.files),
         )
 
     def _source(self, cell: Cell, dataset: str) -> tasks.DataEntries:
@@ -152,19 +153,41 @@ class Plan:
     def _cell(self, cell: Cell) -> tasks.CellTask:
         train = cell.protocol_spec.train
         sources = self._source(cell, cell.dataset), self._source(cell, train) if train else None
-        extras = [target for name, target in EXTRAS.items() if getattr(cell, name)]
         key = key_of(
-            self._method_code("fit", cell, *extras).key,
+            self._method_code("fit", cell).key,
             sources,
             [cell.window, cell.feature_spec, cell.feature_spec.code],
             [(part.entry.target, part.settings) for part in cell.classifier_spec.parts()],
-            [cell.protocol_spec, extras, cell.export, cell.adapt, cell.threads, cell.gpus],
+            [cell.protocol_spec, cell.threads, cell.gpus],
             [each.name for each in candidates(cell.classifier_spec)],  # their order settles ties
-            cell.unknown if cell.bouts else [],  # bouts are also scored with rejection
         )
-        return tasks.CellTask(
-            cell, CACHE / "cells" / f"{_slug(_kinds(cell))}-{key}", *sources, extras
-        )
+        name = f"{_slug(_kinds(cell))}-{key}"
+        return tasks.CellTask(cell, CACHE / "cells" / name, CACHE / "models" / name, *sources)
+
+    def _fit(self, task: tasks.CellTask) -> tasks.FoldsTask:
+        restores = needs_models(task.cell) and (PRUNED / task.models.name).exists()
+        return tasks.FoldsTask(task, task.folder, task.cell.seeds, restores=restores)
+
+    def _evaluate(self, task: tasks.CellTask) -> Iterator[tasks.FoldsTask]:
+        cell = task.cell
+        for name, whole in cell.evaluators.items():
+            if whole.uses_model:
+                of, seeds, label, model = task, cell.seeds, _kinds(cell), task.folder
+            else:
+                of, seeds, model = task.without_features(), [0], None
+                label = f"{cell.dataset} × {cell.window} × {cell.protocol_spec.kind}"
+            data = [of.source, of.training_source, cell.window, cell.protocol_spec]
+            for options in whole.parts():
+                others = {n: self.imports[n].entry for n in options.datasets() if n != cell.dataset}
+                keyed = {k: v for k, v in options if k not in options.for_scoring}
+                key = key_of(self._evaluator_code("evaluate", name).key, data, model, keyed, others)
+                folder = CACHE / "evaluations" / f"{name}-{_slug(label)}-{key}"
+                yield tasks.FoldsTask(
+                    of, folder, seeds, evaluator=name, options=options, others=others
+                )
+
+    def _evaluator_code(self, step: str, *names: str) -> Code:
+        return self._code(step, *(target(n, part) for n in names for part in ("options", "run")))
 
     def _checks(self) -> list[Job]:
         by_dataset = defaultdict(list)
@@ -174,8 +197,10 @@ class Plan:
             self._add(
                 "check",
                 dataset,
-                self._code("check"),
-                [(task.folder, task.cell.names) for task in cells],
+                self._evaluator_code(
+                    "check", *sorted({n for t in cells for n in t.cell.evaluators})
+                ),
+                [(task.folder, task.cell.names, task.cell.asked) for task in cells],
                 cells,
                 needs=self._needs(cells, "recordings"),
             )
@@ -186,51 +211,54 @@ class Plan:
         jobs = (job for task in cells for job in self._inputs[task.cell.names])
         return list(dict.fromkeys(job for job in jobs if step in (None, job.step)))
 
-    def _fit_jobs(self) -> dict[Path, list[Job]]:
-        """By the folder that they fill."""
-        fits = defaultdict(list)
-        for label, title, parts in self._batches():
-            cells = [part.of for part in parts]
-            keyed = [(p.of.folder.name, p.seeds, p.folds.start, p.folds.step) for p in parts]
-            code: dict[Path, str] = {}
-            for task in cells:
-                code |= self._method_code("fit", task.cell, *task.extras).files
-            job = self._add(
-                "fit",
-                label,
-                Code("", code),  # each cell's folder already has its own code's key
-                keyed,
-                parts,
-                title=title,
-                needs=self._needs(cells),
-                threads=cells[0].cell.threads,
-                gpus=cells[0].cell.gpus,
-            )
-            for task in cells:
-                fits[task.folder].append(job)
-        return fits
+    def _add_folds(self, step: str, wanted: Iterable[tasks.FoldsTask]) -> None:
+        for label, title, parts in self._batches(wanted):
+            cells, first = [part.of for part in parts], parts[0]
+            keyed = [
+                (p.folder.name, p.seeds, p.folds.start, p.folds.step, p.restores) for p in parts
+            ]
+            code = dict(self._evaluator_code(step, *filter(None, [first.evaluator])).files)
+            if uses_model := not first.options or first.options.uses_model:
+                for task in cells:
+                    code |= self._method_code("fit", task.cell).files
+            if first.evaluator:
+                label, title = f"{first.evaluator}-{label}", f"{first.evaluator} of {title}"
+            needs = self._needs(cells, None if uses_model else "recordings")
+            needs += [self.imports[name] for part in parts for name in part.others]
+            job = self._add(step, label, Code("", code), keyed, parts, title=title, needs=needs)
+            if uses_model:
+                job.threads, job.gpus = first.of.cell.threads, first.of.cell.gpus
+            if uses_model and first.evaluator:
+                job.needs += dict.fromkeys(j for task in cells for j in self._filling[task.folder])
+            for part in parts:
+                self._filling[part.folder].append(job)
 
-    def _batches(self) -> Iterator[tuple[str, str, list[tasks.FitTask]]]:
-        """The label, title and work of each fit job. Cells that differ only by name fit once."""
-        kept = {model.cell.names for model in self.study.models}
+    def _batches(
+        self, wanted: Iterable[tasks.FoldsTask]
+    ) -> Iterator[tuple[str, str, list[tasks.FoldsTask]]]:
+        """The label, title and work of each job. What differs only by name is done once."""
         twins, shared = defaultdict(list), defaultdict(list)
-        for task in self.cells.values():
+        for task in wanted:
             twins[task.folder].append(task)
         for alike in twins.values():
-            task = max(alike, key=lambda task: task.cell.names in kept)
-            cell, model = task.cell, self._fitted(task) if task.cell.names in kept else None
-            seeds = list(dict.fromkeys(seed for twin in alike for seed in twin.cell.seeds))
-            if not cell.job_per_fold:
-                whole = tasks.FitTask(task, seeds, slice(None), model)
+            seeds = list(dict.fromkeys(seed for twin in alike for seed in twin.seeds))
+            task = replace(alike[0], seeds=seeds, restores=any(twin.restores for twin in alike))
+            cell = task.of.cell
+            if task.options and not task.options.uses_model:
+                title = f"{cell.dataset} × {cell.window} × {cell.protocol}"
+                yield f"{cell.dataset} × {cell.window} × {cell.protocol_spec.kind}", title, [task]
+            elif not cell.job_per_fold:
                 alike_in = None if _is_quick(cell) else cell.classifier
-                shared[cell.dataset, cell.window, alike_in].append(whole)
-                continue
-            count = self._fold_jobs(cell) or JOBS_FOR_UNCOUNTED_FOLDS
-            for seed, first in product(seeds, range(count)):
-                part = tasks.FitTask(task, [seed], slice(first, None, count), model)
-                title = f"{cell}, seed {seed}, fold {first + 1}"
-                yield f"{_kinds(cell)}-seed{seed}-fold{first}", title, [part]
-        for (dataset, window, name), parts in shared.items():
+                shared[task.evaluator, cell.dataset, cell.window, alike_in].append(task)
+            elif task.evaluator:  # a fold takes less time than TensorFlow needs to start
+                yield _kinds(cell), str(cell), [task]
+            else:
+                count = self._fold_jobs(cell) or JOBS_FOR_UNCOUNTED_FOLDS
+                for seed, first in product(seeds, range(count)):
+                    part = replace(task, seeds=[seed], folds=slice(first, None, count))
+                    title = f"{cell}, seed {seed}, fold {first + 1}"
+                    yield f"{_kinds(cell)}-seed{seed}-fold{first}", title, [part]
+        for (_, dataset, window, name), parts in shared.items():
             count = -(-len(parts) // (CELLS_PER_SHARED_JOB if name else QUICK_CELLS_PER_JOB))
             size = -(-len(parts) // count)
             for first in range(0, len(parts), size):
@@ -255,31 +283,14 @@ class Plan:
         names = {cell.dataset for cell in cells if not self._fold_jobs(cell)}
         return [self.imports[name] for name in sorted(names)]
 
-    def _fitted(self, task: tasks.CellTask) -> Path:
-        key = self._code("fit", tasks.SAVE_MODEL).key
-        return task.folder / f"model-seed{task.cell.seeds[0]}-{key}"
+    def _filled(self, task: tasks.FoldsTask) -> tasks.Filled:
+        return tasks.Filled(task.folder, task.seeds, [j.entry for j in self._filling[task.folder]])
 
-    def _finished(self, cell: Cell) -> tasks.FinishedCell:
-        jobs = [job.entry for job in self._fits[self.cells[cell.names].folder]]
-        counted = self._rejections.get(cell.names)
-        return tasks.FinishedCell(self.cells[cell.names], jobs, counted.entry if counted else None)
-
-    def _unknown(self, cell: Cell) -> Job:
-        """Rejection does not depend on the method, so cells share this job and refit nothing."""
-        own = [self.imports[name] for name in (cell.dataset, cell.protocol_spec.train) if name]
-        others = {name: self.imports[name] for name in other_datasets(cell, self.study)}
-        task = tasks.UnknownTask(
-            own[0].entry,
-            own[1].entry if len(own) > 1 else None,
-            cell.window,
-            cell.protocol_spec,
-            cell.unknown,
-            _entries(others),
-            cell.unknown_datasets is not None,
-        )
-        label = f"{cell.dataset} × {cell.window} × {cell.protocol_spec.kind}"
-        needs = [*own, *others.values()]
-        return self._add("unknown", label, self._code("unknown"), task, task, needs=needs)
+    def _finished(self, task: tasks.CellTask) -> tasks.FinishedCell:
+        evaluations: dict[str, list[tasks.Filled]] = {}
+        for part in self._evaluations[task.cell.names]:
+            evaluations.setdefault(part.evaluator, []).append(self._filled(part))
+        return tasks.FinishedCell(task, self._filled(self._fit(task)), evaluations)
 
     def _keep(self, model: ModelSpec) -> Job:
         cell, task = model.cell, self.cells[model.cell.names]
@@ -287,14 +298,14 @@ class Plan:
         code = self._method_code("keep", cell)
         keyed = [model.name, model.export, model.refit, task.folder, cell.names, cell.seeds]
         keyed += [model.unknown]
-        keep = tasks.KeepTask(model, self._finished(cell), self._fitted(task))
+        keep = tasks.KeepTask(model, task, self._filled(self._fit(task)))
         job = self._add("keep", model.name, code, keyed, keep, threads=cell.threads, gpus=cell.gpus)
-        job.needs = [*self._needs([task]), *self._fits[task.folder]]
+        job.needs = [*self._needs([task]), *self._filling[task.folder]]
         return job
 
     def _benchmark(self, bundle: Job) -> Job:
         settings = self.study.benchmark
-        cell, emulated = bundle.task.cell.of, "cortex_m4" in settings["targets"]
+        cell, emulated = bundle.task.of, "cortex_m4" in settings["targets"]
         toolchain = toolchain_versions() if emulated else None
         return self._add(
             "benchmark",
@@ -313,17 +324,21 @@ class Plan:
             study,
             _entries(self.imports),
             [job.entry for job in self.checks],
-            [self._finished(cell) for cell in study.cells],
+            list(map(self._finished, self.cells.values())),
             _entries(self.bundles),
             _entries(timed),
             reported,
         )
-        needs = list(self.jobs.values())
+        # Keyed by the folders of folds, since which jobs fill them depends on what was pruned.
+        needs = [job for job in self.jobs.values() if job.step not in FOLD_STEPS]
+        folders = [(each.folder, each.seeds) for cell in task.cells for each in cell.folders]
         datasets = [replace(dataset, place="") for dataset in study.datasets.values()]
         benchmarks = list(map(self.digests.of_file, reported))
-        keyed = key_of(study.name, json.dumps(study.content), datasets, benchmarks)
-        code = self._code("report", assets=("report",))
+        keyed = key_of(study.name, json.dumps(study.content), datasets, benchmarks, folders)
+        reporting = (target(name, part) for name in all_options() for part in ("options", "report"))
+        code = self._code("report", *reporting, assets=("report",))
         report = self.report = self._add("report", study.name, code, keyed, task, needs=needs)
+        report.needs += [job for job in self.jobs.values() if job.step in FOLD_STEPS]
         entries = {entry: f"models/{name}" for name, entry in task.bundles.items()}
         publish = tasks.PublishTask("", {report.entry: ".", **entries})
         needs = [report, *self.bundles.values()]

@@ -9,15 +9,16 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any, Self
 
 from harflow.core.digests import visible_files
 from harflow.core.files import read_json
 from harflow.study.cells import Cell, WindowSpec
-from harflow.workflow.durations import Work, fit_seconds
-from harflow.workflow.plan import Job, Plan
-from harflow.workflow.tasks import CellTask
+from harflow.workflow.durations import Work, fit_seconds, model_mb
+from harflow.workflow.plan import FOLD_STEPS, Job, Plan
+from harflow.workflow.tasks import CellTask, FoldsTask, fold_entry
 
 MB = 1e6
 PYTHON_MB = 500
@@ -83,10 +84,19 @@ class Estimates:
 
     def has_work(self, job: Job) -> bool:
         """False for a job that was planned for a fold which the data turns out not to have."""
-        if job.step != "fit":
+        if job.step not in FOLD_STEPS:
             return True
         sizes = ((part, self._known_size(part.of.source.recordings)) for part in job.task)
         return any(not size or range(size.folds(part.of.cell))[part.folds] for part, size in sizes)
+
+    def models_mb(self, job: Job) -> float:
+        """The disk space of the models that a job is yet to store."""
+        return sum(
+            model_mb(part.of.cell.classifier_spec, self._work(part.of))
+            for part in (job.task if job.step == "fit" else ())
+            for seed, fold in product(part.seeds, self._folds(part))
+            if not fold_entry(part.of.models, seed, fold).exists()
+        )
 
     def is_small(self) -> bool:
         """A dataset that is yet to come over the network may have any size."""
@@ -106,21 +116,12 @@ class Estimates:
             windows = size.windows(task.window)
             table_mb = windows * size.channels * FEATURES_PER_CHANNEL * 4 / MB
             return PYTHON_MB + 2 * size.mb + table_mb, windows * size.channels * 2e-5
-        if job.step == "fit":
-            costs = [(self._fit(part.of), len(part.seeds), part) for part in task]
-            seconds = sum(
-                cost[1] * seeds * len(range(self._folds(part.of))[part.folds])
-                for cost, seeds, part in costs
-            )
-            memory = max(cost[0] for cost, _, _ in costs)
-            return memory, seconds + TENSORFLOW_SECONDS * _is_neural(task[0].of.cell)
-        if job.step == "unknown":
-            size = self._size(task.recordings)
-            others_mb = sum(self._size(entry).mb for entry in task.others.values())
-            values = size.windows(task.window) * size.channels
-            return PYTHON_MB + 3 * (size.mb + others_mb) + values * 400 / MB, 1 + values * 3e-4
+        if job.step in FOLD_STEPS:
+            costs = [(*self._fold(part), len(part.seeds) * len(self._folds(part))) for part in task]
+            starting = TENSORFLOW_SECONDS * _is_neural(task[0].of.cell)
+            return max(mb for mb, *_ in costs), starting + sum(s * count for _, s, count in costs)
         if job.step == "keep":
-            memory, seconds = self._fit(task.cell.of)
+            memory, seconds = self._fit(task.of)
             exporting = SECONDS_PER_EXPORT * len(task.model.export)
             starting = TENSORFLOW_SECONDS * _is_neural(task.model.cell)
             return memory + PYTHON_MB, starting + exporting + seconds * task.model.refit
@@ -136,6 +137,24 @@ class Estimates:
             return memory, seconds + 4 * len(task.datasets)
         return PYTHON_MB, 0
 
+    def _fold(self, task: FoldsTask) -> tuple[float, float]:
+        memory, seconds = self._fit(task.of)
+        if not task.options:
+            return memory, seconds
+        work = self._work(task.of)
+        values = work.windows * work.channels
+        memory += 3 * sum(self._size(entry).mb for entry in task.others.values())
+        return memory + values * 400 / MB, task.options.seconds(seconds, values)
+
+    def _work(self, task: CellTask) -> Work:
+        size, window = (
+            self._size((task.training_source or task.source).recordings),
+            task.cell.window,
+        )
+        folds = size.folds(task.cell)
+        windows = size.windows(window) * (1 - 1 / folds if folds > 1 else 0.8)
+        return Work(windows, size.in_samples(window.length), size.channels)
+
     def _fit(self, task: CellTask) -> tuple[float, float]:
         """Of one fold and seed."""
         cell, source = task.cell, task.training_source or task.source
@@ -147,12 +166,10 @@ class Estimates:
         else:
             table_mb = 0 if is_neural else windows * length * size.channels * 4 / MB
         memory = (TENSORFLOW_MB if is_neural else PYTHON_MB) + 2 * size.mb + 6 * table_mb
-        folds = size.folds(cell)
-        work = Work(windows * (1 - 1 / folds if folds > 1 else 0.8), length, size.channels)
-        seconds = fit_seconds(cell.classifier_spec, work) + SECONDS_PER_EXPORT * len(cell.export)
+        seconds = fit_seconds(cell.classifier_spec, self._work(task))
         if cell.feature_spec.unit_range:  # then each fold computes its own
             seconds += windows * size.channels * 1e-4
-        return memory + windows * 500 / MB, seconds * (1 + 0.2 * len(task.extras))
+        return memory + windows * 500 / MB, seconds
 
     def _reading(self, tasks: Iterable[CellTask], rows_held: bool) -> tuple[float, float]:
         sized = [(task.cell, self._size(task.source.recordings)) for task in tasks]
@@ -161,8 +178,8 @@ class Estimates:
         rows_mb = (sum(rows) if rows_held else max(rows)) * 400 / MB
         return 2 * PYTHON_MB + 2 * signals_mb + rows_mb, sum(rows) * 3e-6
 
-    def _folds(self, task: CellTask) -> int:
-        return self._size(task.source.recordings).folds(task.cell)
+    def _folds(self, task: FoldsTask) -> range:
+        return range(self._size(task.of.source.recordings).folds(task.of.cell))[task.folds]
 
     def _size(self, recordings: Path) -> Size:
         return self._known_size(recordings) or Size()

@@ -1,13 +1,13 @@
 """What happens once in a run, in Snakemake's own process: before the jobs, and after a failure."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from harflow.core.cache import discard
 from harflow.core.files import remove, write_json, write_text
 from harflow.workflow import gpus, messages
-from harflow.workflow.plan import Job, Plan
+from harflow.workflow.plan import FOLD_STEPS, Job, Plan
 from harflow.workflow.resources import Estimates
 
 NO_MESSAGE = "A job ended with no message. It may have run out of memory or time."
@@ -37,11 +37,11 @@ def want_results(plan: Plan) -> None:
         write_text(folder / messages.WANTED, plan.study.name)
 
 
-def begin(plan: Plan, due: Sequence[Job], refit: bool, cores: int | None) -> None:
+def begin(plan: Plan, due: Sequence[Job], forced: Collection[str], cores: int | None) -> None:
     remove(messages.ERRORS)
     remove(messages.partial_report(plan.study.name).parent)
-    if refit:
-        _forget(job for job in due if job.step == "fit")
+    redone = FOLD_STEPS if {"recordings", "features", "fit"} & set(forced) else forced
+    _forget(job for job in due if job.step in FOLD_STEPS and job.step in redone)
     if folder := messages.watched_folder():
         jobs = [[job.step, job.name] for job in due]
         write_json(folder / messages.DUE, {"study": plan.study.name, "cores": cores, "jobs": jobs})
@@ -70,4 +70,6 @@ def _forget(jobs: Iterable[Job]) -> None:
     for job in jobs:
         discard(job.entry)
         for part in job.task:
-            remove(part.of.folder)
+            remove(part.folder)
+            if not part.evaluator:
+                remove(part.of.models)

@@ -1,15 +1,11 @@
 """What each kind of job is told. Every `Path` here is a cache entry unless it says otherwise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from harflow.features.spec import FeatureSpec
-from harflow.splits.spec import ProtocolSpec
 from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study, WindowSpec
-
-# Loaded by name, so that the code that stores models is no part of any fold's key.
-SAVE_MODEL = "harflow.workflow.jobs.fitted:save"
 
 
 @dataclass(frozen=True)
@@ -38,45 +34,58 @@ class DataEntries:
 class CellTask:
     cell: Cell
     folder: Path  # holds an entry per seed and fold
+    models: Path  # the same for the fitted models, which `prune` may remove
     source: DataEntries
     training_source: DataEntries | None  # for `cross_dataset`
-    extras: list[str]  # functions that add to each fold's result
 
-    def fold_entry(self, seed: int, fold: int) -> Path:
-        return self.folder / f"seed{seed}-fold{fold}"
+    def without_features(self) -> Self:
+        other = self.training_source and replace(self.training_source, features=None)
+        return replace(self, source=replace(self.source, features=None), training_source=other)
+
+
+def fold_entry(folder: Path, seed: int, fold: int | None) -> Path:
+    return folder / f"seed{seed}-{'all' if fold is None else f'fold{fold}'}"
 
 
 @dataclass(frozen=True)
-class FitTask:
+class FoldsTask:
+    """Some folds of a cell, to be fitted or else to be given to an evaluator."""
+
     of: CellTask
+    folder: Path  # gets an entry per seed and fold
     seeds: list[int]
-    folds: slice
-    model: Path | None  # where to save the fitted model of the cell's first seed and fold
+    folds: slice = field(default_factory=lambda: slice(None))
+    restores: bool = False  # whether to fit again where only the model is missing
+    evaluator: str = ""
+    options: Any = None
+    others: dict[str, Path] = field(default_factory=dict)  # the recordings of other datasets
 
 
 @dataclass(frozen=True)
-class UnknownTask:
-    recordings: Path
-    training: Path | None  # for `cross_dataset`
-    window: WindowSpec
-    protocol: ProtocolSpec
-    shares: list[float]
-    others: dict[str, Path]  # the recordings of other datasets
-    others_are_named: bool
+class Filled:
+    """A folder of folds, and the entries of the jobs that filled it."""
+
+    folder: Path
+    seeds: list[int]
+    jobs: list[Path]
 
 
 @dataclass(frozen=True)
 class FinishedCell:
     of: CellTask
-    jobs: list[Path]  # of the jobs that fitted it
-    rejections: Path | None = None
+    fits: Filled
+    evaluations: dict[str, list[Filled]]  # by evaluator, for each part of its options
+
+    @property
+    def folders(self) -> list[Filled]:
+        return [self.fits, *(part for parts in self.evaluations.values() for part in parts)]
 
 
 @dataclass(frozen=True)
 class KeepTask:
     model: ModelSpec
-    cell: FinishedCell
-    fitted: Path
+    of: CellTask
+    fits: Filled
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.patches import Patch
 
+from harflow.evaluation.results import Evaluation, Reporting
 from harflow.evaluators.bouts import scoring
 from harflow.evaluators.bouts.matching import OVERLAP
-from harflow.evaluators.bouts.record import WholeTrials
 from harflow.evaluators.bouts.scoring import TRIAL, Bouts
 from harflow.evaluators.bouts.timelines import Reading
 from harflow.report import drawing, formatting
@@ -61,13 +61,12 @@ MINUTES = [
 ]
 
 
-def bouts(view: DatasetView) -> Part:
+def section(view: DatasetView) -> Part:
     rows = view.rows("bouts")
-    totals = [row for row in rows if pd.isna(row["label"])]
-    if not totals:
+    if not rows:
         return Part(view.name)
-    cells = [scored for scored in view.cells if scored.cell.whole_trials is not None]
-    by_cell = [[row for row in totals if scored.key.items() <= row.items()] for scored in cells]
+    cells = [scored for scored in view.cells if "bouts" in scored.cell.evaluations]
+    by_cell = [[row for row in own if pd.isna(row["label"])] for own in view.by_cell("bouts")]
     # A cell's last reading uses all that it asked for. Taking its best would flatter it.
     first, shown = cells[0], by_cell[0][-1]
     reading = Reading(*(shown[field] for field in Reading._fields))
@@ -76,8 +75,7 @@ def bouts(view: DatasetView) -> Part:
         for row in rows
         if pd.notna(row["label"]) and (first.key | reading._asdict()).items() <= row.items()
     ]
-    trials = first.cell.whole_trials
-    assert trials is not None
+    unlabelled = _unlabelled(first.cell.evaluations["bouts"])
     what = f"{formatting.described(first.key)}; {_reading(shown)}."
     interval = Column("95% interval", lambda row: formatting.span(row, "f1", score), str)
     columns = [*CELL, Column("Timeline", _reading), F1, interval, *COUNTS]
@@ -85,33 +83,35 @@ def bouts(view: DatasetView) -> Part:
     activity = Column("Activity", "label")
     return Part(
         view.name,
-        _figures(scoring.score_bouts(first.cell, trials, reading), what),
+        _figures(scoring.score_bouts(first.cell, reading), what),
         [
-            *table(in_order, columns, f"{number(shown['hours'])} hours. {_unlabelled(trials)}"),
+            *table(in_order, columns, f"{number(shown['hours'])} hours. {unlabelled}"),
             *table(activities, [activity, *SCORES, *COUNTS[:2], *MINUTES], what),
             *folded("Each activity's kinds of error", table(activities, [activity, *COUNTS], what)),
         ],
     )
 
 
-def _unlabelled(trials: WholeTrials) -> str:
-    if trials.null_label:
-        return f"The class {trials.null_label} counts as no activity."
-    if (trials.segments["label"] != UNLABELLED).all():
+def _unlabelled(found: Evaluation) -> str:
+    if found.options.null_label:
+        return f"The class {found.options.null_label} counts as no activity."
+    if (found.tables["segments"]["label"] != UNLABELLED).all():
         return ""
-    if trials.fully_labelled:
+    if found.options.fully_labelled:
         return "Time with no label counts as no activity."
     return "Time with no label is not scored, since the dataset does not set fully_labelled."
 
 
 def _figures(found: Bouts, what: str) -> list[Figure]:
-    """The first seed's median and worst trial, by F1 and then by the number of false bouts."""
+    """The first seed's median and worst trial, by F1, then minutes off, then false bouts."""
     if found.counts.empty:
         return []
     seed = found.counts.index.get_level_values("seed").min()
     counts = found.counts.xs(seed, level="seed").groupby(level=TRIAL).sum()
     counts = counts.assign(f1=scoring.f1(counts))
-    ranked = counts.sort_values(["f1", "false_bouts"], ascending=[True, False])
+    ranked = counts.sort_values(
+        ["f1", "minutes_off", "false_bouts"], ascending=[True, False, False]
+    )
     labels = sorted({*found.true["label"], *found.predicted["label"]})
     choices = {"The only": 0}
     if len(ranked) > 1:
@@ -172,3 +172,15 @@ def _trial(
     present = sorted({*true["label"], *predicted["label"]})
     drawing.legend(figure, [Patch(color=colours[label]) for label in present], present)
     return figure
+
+
+def _metrics(row: Row) -> tuple[list[str], list[str]] | None:
+    if pd.notna(row["label"]) or row["shortest_s"]:
+        return None
+    below = f"bouts(unknown={100 * row['rejecting']:g}%)" if row["rejecting"] else "bouts"
+    return [below, row["smoothing"]], ["f1", "false_per_hour"]
+
+
+REPORTING = Reporting(
+    "bouts", scoring.BOUT_COLUMNS, scoring.bout_rows, ("Bouts", section, LEAD), _metrics
+)

@@ -1,13 +1,11 @@
 """A fold's answers for its whole test trials, as `harflow predict` would give them."""
 
-from collections.abc import Sequence
-
 import numpy as np
-import pandas as pd
 
-from harflow.evaluators.bouts.record import REJECTING
 from harflow.evaluation.folds import Fold, decide
 from harflow.evaluation.trials import across_labels, fit_smoother, smoothed
+from harflow.evaluators.bouts.options import REJECTING
+from harflow.evaluators.run import BaseEvaluator, Tables
 from harflow.models.method import Method
 from harflow.models.postprocessing import Postprocessor
 from harflow.models.rejection.answer import UNKNOWN_ABOVE
@@ -15,25 +13,27 @@ from harflow.models.rejection.rejector import Rejector
 from harflow.signals.stretches import UNLABELLED
 
 
-def whole_trials(
-    method: Method, fold: Fold, unit: str, shares: Sequence[float] = ()
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The windows and segments of `WholeTrials`. A test subject's unlabelled trials count too."""
-    train, test = fold.train.index, fold.test.index
-    whole, segments = across_labels(test, unit), test.recordings.segments
-    labels, smoother = tuple(method.classes), fit_smoother(train, method.classes)
-    probabilities = method.predict_proba(whole.windows)
-    columns = {"stretch": segments["stretch"].to_numpy()[whole.segment], "row": whole.windows.rows}
-    for name, beliefs in smoothed(
-        Postprocessor(labels, smoother, False), probabilities, whole
-    ).items():
-        columns[name] = decide(method, beliefs)
-    for rejector in Rejector.fit_each(train, shares) if shares else ():
-        outputs = np.column_stack([probabilities, rejector.score(whole.windows)])
-        for name, beliefs in smoothed(
-            Postprocessor(labels, smoother, True), outputs, whole
-        ).items():
-            answers = np.where(beliefs[:, -1] > UNKNOWN_ABOVE, UNLABELLED, columns[name])
-            columns[f"{name}{REJECTING}{rejector.share}"] = answers
-    tested = np.isin(test.recordings.unit_codes[unit], test.units(unit))
-    return pd.DataFrame(columns), segments[tested]
+class Evaluator(BaseEvaluator):
+    def run(self, model: Method, fold: Fold) -> Tables:
+        """`segments` are the truth. A test subject's unlabelled trials count too.
+
+        `windows` has a row for each, labelled or not, with an answer for each kind of smoothing;
+        and those again for every share of `unknown`, with rejected windows UNLABELLED.
+        """
+        train, test, unit = fold.train.index, fold.test.index, self.folds.protocol.unit
+        whole, segments = across_labels(test, unit), test.recordings.segments
+        labels, smoother = tuple(model.classes), fit_smoother(train, model.classes)
+        plain, rejecting = (Postprocessor(labels, smoother, rejects) for rejects in (False, True))
+        probabilities, shares = model.predict_proba(whole.windows), self.options.unknown
+        columns = {n: decide(model, b) for n, b in smoothed(plain, probabilities, whole).items()}
+        for rejector in Rejector.fit_each(train, shares) if shares else ():
+            outputs = np.column_stack([probabilities, rejector.score(whole.windows)])
+            for name, beliefs in smoothed(rejecting, outputs, whole).items():
+                answers = np.where(beliefs[:, -1] > UNKNOWN_ABOVE, UNLABELLED, columns[name])
+                columns[f"{name}{REJECTING}{rejector.share}"] = answers
+        windows = segments[["subject", "stretch"]].iloc[whole.segment]
+        tested = np.isin(test.recordings.unit_codes[unit], test.units(unit))
+        return {
+            "windows": windows.assign(row=whole.windows.rows, **columns),
+            "segments": segments[tested],
+        }

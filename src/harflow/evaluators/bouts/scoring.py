@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation import statistics
+from harflow.evaluation.metrics import Scored
+from harflow.evaluation.results import CellResult, Evaluation
+from harflow.evaluation.scores import ratio
 from harflow.evaluators.bouts import matching, timelines
 from harflow.evaluators.bouts.matching import FALSE, MISSED, OVERLAP
-from harflow.evaluators.bouts.record import WholeTrials
 from harflow.evaluators.bouts.timelines import Reading
-from harflow.evaluation.metrics import Scored
-from harflow.evaluation.results import CellResult
-from harflow.evaluation.scores import ratio
+from harflow.models.rejection.answer import UNKNOWN
 from harflow.models.shortest_bout import windows_in
+from harflow.signals.stretches import UNLABELLED
 
 TRIAL = ["subject", "trial"]
 KEYS = ["seed", *TRIAL, "label"]
@@ -104,16 +105,18 @@ def f1(counts: pd.DataFrame | pd.Series) -> np.ndarray:
     return ratio(2 * counts["matched"], counts["true_bouts"] + counts["predicted_bouts"])
 
 
-def score_bouts(cell: CellResult, trials: WholeTrials, reading: Reading) -> Bouts:
+def score_bouts(cell: CellResult, reading: Reading) -> Bouts:
+    options, tables = cell.evaluations["bouts"]
+    no_activity = [UNLABELLED, UNKNOWN, options.null_label or UNLABELLED]
     shortest = windows_in(reading.shortest_s, cell.step / cell.rate)
     by_seed = []
-    for seed, segments in trials.segments.groupby("seed"):
-        windows = trials.windows[trials.windows["seed"] == seed]
+    for seed, segments in tables["segments"].groupby("seed"):
+        windows = tables["windows"].query(f"seed == {seed}")
         moments = timelines.moments(windows, reading.column, cell.window, cell.step, shortest)
         labelled = timelines.truth(segments)
-        scored_time = timelines.scored_time(labelled, trials.fully_labelled)
+        scored_time = timelines.scored_time(labelled, options.fully_labelled)
         true, predicted = (
-            timeline.loc[~timeline["label"].isin(trials.no_activity), SPAN]
+            timeline.loc[~timeline["label"].isin(no_activity), SPAN]
             for timeline in (labelled, timelines.joined(moments))
         )
         true, predicted = matching.match(true, matching.clipped(predicted, scored_time))
@@ -134,9 +137,6 @@ def _delays(true: pd.DataFrame, moments: pd.DataFrame) -> np.ndarray:
     return np.asarray(said - true["start"].to_numpy())
 
 
-def bout_rows(cells: list[Scored]) -> Iterator[dict[str, Any]]:
-    for scored in cells:
-        if (trials := scored.cell.whole_trials) is not None:
-            for reading in timelines.readings(trials):
-                rows = score_bouts(scored.cell, trials, reading).rows()
-                yield from (scored.key | row for row in rows)
+def bout_rows(scored: Scored, found: Evaluation) -> Iterator[dict[str, Any]]:
+    for reading in timelines.readings(found.options, scored.cell.rate):
+        yield from score_bouts(scored.cell, reading).rows()

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from harflow.evaluators.bouts.record import REJECTING, WholeTrials
+from harflow.evaluation.trials import SMOOTHINGS
+from harflow.evaluators.bouts.options import REJECTING, Options
 from harflow.models.shortest_bout import ShortestBout
 from harflow.signals.stretches import UNLABELLED
-
-SMOOTHINGS = ("unsmoothed", "causal", "offline")
 
 
 class Reading(NamedTuple):
@@ -26,10 +25,11 @@ class Reading(NamedTuple):
         return f"{self.smoothing}{REJECTING}{self.rejecting}" if self.rejecting else self.smoothing
 
 
-def readings(trials: WholeTrials) -> Iterator[Reading]:
-    shortest = sorted({0.0, trials.shortest_seconds})
-    shares = sorted({float(name.partition(REJECTING)[2] or 0) for name in trials.windows})
-    for share, seconds, smoothing in product(shares, shortest, SMOOTHINGS):
+def readings(options: Options, rate: float) -> Iterator[Reading]:
+    size = options.shortest_bout or 0
+    shortest = {0.0, size / rate if isinstance(size, int) else float(size.removesuffix("s"))}
+    shares = sorted([0.0, *options.unknown])
+    for share, seconds, smoothing in product(shares, sorted(shortest), SMOOTHINGS):
         yield Reading(smoothing, share, seconds)
 
 

@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
 from harflow.evaluation.experiments import grouped
+from harflow.evaluation.results import Reporting
 from harflow.evaluators.open_set import record
-from harflow.evaluators.open_set.scoring import rates
+from harflow.evaluators.open_set.scoring import rates, unknown_rows
 from harflow.report import drawing, formatting
 from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
 from harflow.report.formatting import CELL, percent, whole
@@ -30,6 +31,12 @@ TITLES = {
     record.NEW_CLASS: "Never trained on: {}",
     record.LEFT_OUT: "{}",
 }
+# fmt: off
+COLUMNS = [
+    "precision", "unknown", "kind", "name", "windows", "caught", "lost", "worst", "worst_rejected",
+    "accuracy", "accuracy_accepted",
+]
+# fmt: on
 SPLIT = ["window", "step", "protocol"]
 SHARE = Column("May lose", "unknown", percent, is_context=True)
 COUNTS = [
@@ -40,14 +47,14 @@ COUNTS = [
 MOST_SPLITS_DRAWN = 2
 
 
-def unknown(view: DatasetView) -> Part:
-    cells = [scored for scored in view.cells if scored.cell.rejections]
+def section(view: DatasetView) -> Part:
+    cells = [scored for scored in view.cells if "open_set" in scored.cell.evaluations]
     figures: list[Figure] = []
     blocks: list[Block] = []
     for alike in grouped(cells, SPLIT):
-        found = [scored.cell.rejections for scored in alike if scored.cell.rejections]
+        found = [scored.cell.evaluations["open_set"] for scored in reversed(alike)]
         context = f"Window {formatting.window(alike[0].key)}, {alike[0].cell.protocol}"
-        shares = {share: each.counts for each in reversed(found) for share in each.shares}
+        shares = {share: each.tables["counts"] for each in found for share in each.options.unknown}
         for share, counts in sorted(shares.items(), key=lambda item: item[0]):
             rows, caption = rates(counts, share), f"{context}, with unknown: {share:g}."
             if len(figures) < 2 * MOST_SPLITS_DRAWN:
@@ -128,3 +135,15 @@ def _bars(classes: list[Row]) -> Drawing:
     drawing.as_percent(axes.xaxis)
     drawing.legend(figure, [bars, marks], ["Caught of this class", "Lost of the others"])
     return figure
+
+
+def _metrics(row: Row) -> tuple[list[str], list[str]] | None:
+    if row["kind"] == record.LEFT_OUT:
+        return None
+    path = ["unknown", f"{row['unknown']:g}", row["precision"], row["kind"], row["name"]]
+    return list(filter(None, path)), ["lost" if row["kind"] == record.KNOWN else "caught"]
+
+
+REPORTING = Reporting(
+    "unknown", COLUMNS, unknown_rows, ("Unknown activities", section, LEAD), _metrics
+)

@@ -1,59 +1,135 @@
-"""Count what rejection catches and loses, once for all classifiers of a dataset and protocol."""
+"""Fit rejectors on a fold's training side, and count what they reject.
+
+A rejector knows nothing of the classifier. So leaving a class out of its fit gives exactly the
+rejections of a model that never saw the class, and no classifier has to be fitted again.
+"""
 
 import logging
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from harflow.core import cache
 from harflow.core.errors import HarflowError
-from harflow.evaluation.folds import Folds, Side
-from harflow.evaluators.open_set.counting import Counter
-from harflow.evaluators.open_set.out_of_distribution import OutOfDistribution, foreign_windows
+from harflow.evaluation.folds import Fold
+from harflow.evaluators.open_set import record
+from harflow.evaluators.open_set.out_of_distribution import foreign_windows
+from harflow.evaluators.open_set.record import KNOWN, LEFT_OUT, NEW_CLASS
+from harflow.evaluators.open_set.simulated import simulated
+from harflow.evaluators.run import BaseEvaluator, Tables
 from harflow.export.litert import LiteModel
 from harflow.export.rejection import rejector_alone
-from harflow.models.rejection.rejector import Rejector
-from harflow.signals.index import WindowIndex
+from harflow.models.method import Method
+from harflow.models.rejection.answer import UNKNOWN, UNKNOWN_ABOVE
+from harflow.models.rejection.rejector import Rejector, moments_for
 from harflow.signals.windows import Windows
-from harflow.workflow.jobs.inputs import load_index, load_recordings
-from harflow.workflow.tasks import UnknownTask
 
 log = logging.getLogger(__name__)
 
-
-def count_rejections(task: UnknownTask, entry: Path) -> None:
-    data = Side(load_index(task.recordings, task.window))
-    other = Side(load_index(task.training, task.window)) if task.training else None
-    trained_on = (other or data).index
-    foreign = _foreign(task, trained_on)
-    counter = Counter(trained_on.windows, foreign, task.shares, _in_file)
-    counts, rejected = zip(*map(counter.count, Folds(data, task.protocol, other)), strict=True)
-    with cache.writing(entry) as folder:
-        pd.concat(counts).to_parquet(folder / "counts.parquet", index=False)
-        pd.concat(rejected).to_parquet(folder / "rejected.parquet", index=False)
+CURVE = (0.01, 0.02, 0.03, 0.05, 0.08, 0.12, 0.2)  # shares that the report draws
 
 
-def _foreign(task: UnknownTask, index: WindowIndex) -> Iterator[OutOfDistribution]:
-    layout, known = index.windows.layout, set(index.labels)
-    for name, entry in task.others.items():
-        found = list(
-            foreign_windows(name, load_recordings(entry), index.windows, index.step, known)
-        )
-        if not found:
-            problem = (
-                f"'{name}' gives no window to try `unknown` on. It needs the channels "
-                f"{', '.join(layout.channels)} at {layout.rate / 2:g} Hz or more, and an activity "
-                "of its own that lasts a window."
-            )
-            if task.others_are_named:
-                raise HarflowError(f"{problem} Remove it from `unknown_datasets`.")
-            log.info(problem)
-        yield from found
+@dataclass(frozen=True)
+class _Probe:
+    kind: str
+    name: str
+    windows: Windows
+    parts: np.ndarray
+    moments: np.ndarray
+
+    @classmethod
+    def of(cls, kind: str, name: str, windows: Windows, parts: Any = "") -> "_Probe":
+        moments = moments_for(windows).of(windows)
+        return cls(kind, name, windows, np.broadcast_to(parts, len(windows)), moments)
+
+    def part(self, rows: np.ndarray, kind: str, name: str = "") -> "_Probe":
+        return _Probe(kind, name, self.windows[rows], self.parts[rows], self.moments[rows])
 
 
-def _in_file(rejector: Rejector) -> Callable[[Windows], np.ndarray]:
-    """An export has these very operators at every precision, so it can run without its network."""
-    model = LiteModel(rejector_alone(rejector))
-    return lambda windows: np.concatenate([model.outputs(b)[:, 0] for b in windows.batches()])
+@dataclass(frozen=True)
+class _Judge:
+    rejector: Rejector
+    # An export has these very operators at every precision, so they can run without a network.
+    file: LiteModel | None = None
+
+    @property
+    def key(self) -> dict[str, Any]:
+        scored_by = record.FILE if self.file else record.TRAINED
+        return {"share": self.rejector.share, "scored_by": scored_by}
+
+    def rejects(self, probe: _Probe) -> np.ndarray:
+        if self.file and len(probe.windows):
+            scores = [self.file.outputs(batch)[:, 0] for batch in probe.windows.batches()]
+            return np.concatenate(scores) > UNKNOWN_ABOVE
+        return self.rejector.score_moments(probe.moments) > UNKNOWN_ABOVE
+
+
+class Evaluator(BaseEvaluator):
+    def run(self, model: Method | None, fold: Fold) -> Tables:
+        train, test = fold.train.index, fold.test.index
+        values = moments_for(train.windows).of(train.windows)
+        shares = sorted({*CURVE, *self.options.unknown})
+        classes = np.setdiff1d(train.labels, [UNKNOWN])
+        tested = _Probe.of(KNOWN, "", test.windows, test.subjects)
+        is_known = np.isin(test.labels, classes)
+
+        def of_class(kind: str, label: str) -> _Probe:
+            return tested.part(test.labels == label, kind, label)
+
+        judges = self._judges(Rejector.fit_each(train, shares, values))
+        known = tested.part(is_known, KNOWN)
+        new = [of_class(NEW_CLASS, label) for label in np.unique(test.labels[~is_known])]
+        rows = list(_counts(judges, known, [known, *self._probes, *new]))
+        for label in classes if len(classes) > 1 else ():
+            rest = train.labels != label
+            without = self._judges(Rejector.fit_each(train[rest], shares, values[rest]))
+            others = tested.part(is_known & (test.labels != label), KNOWN)
+            rows += _counts(without, others, [of_class(LEFT_OUT, label)])
+
+        windows = test.table().assign(fold=fold.number)[record.WINDOW]
+        asked = (judge for judge in judges if judge.rejector.share in self.options.unknown)
+        rejected = [windows[judge.rejects(tested)].assign(**judge.key) for judge in asked]
+        return {"counts": pd.DataFrame(rows), "rejected": pd.concat(rejected)}
+
+    def _judges(self, rejectors: list[Rejector]) -> list[_Judge]:
+        asked = (each for each in rejectors if each.share in self.options.unknown)
+        return [*map(_Judge, rejectors), *(_Judge(r, LiteModel(rejector_alone(r))) for r in asked)]
+
+    @cached_property
+    def _probes(self) -> list[_Probe]:
+        """The unfamiliar windows that every fold meets."""
+        index = (self.folds.other or self.folds.data).index
+        like, known = index.windows, set(index.labels)
+        probes = [_Probe.of(kind, "", made) for kind, made in simulated(like).items()]
+        for name, recordings in self.others:
+            found = list(foreign_windows(name, recordings, like, index.step, known))
+            probes += [_Probe.of(record.OTHER_DATASET, *each) for each in found]
+            if not found:
+                problem = (
+                    f"'{name}' gives no window to try `unknown` on. It needs the channels "
+                    f"{', '.join(like.layout.channels)} at {like.layout.rate / 2:g} Hz or more, "
+                    "and an activity of its own that lasts a window."
+                )
+                if self.options.unknown_datasets is not None:
+                    raise HarflowError(f"{problem} Remove it from `unknown_datasets`.")
+                log.info(problem)
+        return probes
+
+
+def _counts(
+    judges: Sequence[_Judge], known: _Probe, probes: Sequence[_Probe]
+) -> Iterator[dict[str, Any]]:
+    """A row per judge, probe and part. The known windows are counted in a probe's first row."""
+    for judge in judges:
+        lost = judge.rejects(known)
+        for probe in probes:
+            key = {**judge.key, "kind": probe.kind, "name": probe.name}
+            totals = {"known_windows": len(lost), "known_rejected": lost.sum()}
+            rejected = lost if probe is known else judge.rejects(probe)
+            for part in np.unique(probe.parts) if len(rejected) else [""]:
+                own = rejected[probe.parts == part]
+                yield {**key, "part": part, "windows": len(own), "rejected": own.sum(), **totals}
+                totals = dict.fromkeys(totals, 0)

@@ -1,11 +1,12 @@
 """The rows of unknown.csv."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from harflow.evaluation.metrics import Scored
+from harflow.evaluation.results import Evaluation
 from harflow.evaluators.open_set.record import (
     FILE,
     KNOWN,
@@ -23,17 +24,15 @@ SUMMED = ["windows", "rejected", "known_windows", "known_rejected"]
 Row = dict[str, Any]
 
 
-def unknown_rows(cells: Sequence[Scored]) -> Iterator[Row]:
-    for scored in cells:
-        if (found := scored.cell.rejections) is None:
-            continue
-        for share in found.shares:
-            for precision in [TRAINED, *found.precisions]:
-                by = TRAINED if precision == TRAINED else FILE
-                key = {**scored.key, "precision": precision, "unknown": share}
-                accuracies = _accuracies(scored, _at(found.rejected, share, by), precision)
-                for row in rates(found.counts, share, by):
-                    yield {**key, **row, **(accuracies if row["kind"] == KNOWN else {})}
+def unknown_rows(scored: Scored, found: Evaluation) -> Iterator[Row]:
+    options, tables = found
+    for share in sorted(options.unknown):
+        for precision in [TRAINED, *sorted({*options.export, *options.kept_export})]:
+            by = TRAINED if precision == TRAINED else FILE
+            accuracies = _accuracies(scored, _at(tables["rejected"], share, by), precision)
+            for row in rates(tables["counts"], share, by):
+                own = accuracies if row["kind"] == KNOWN else {}
+                yield {"precision": precision, "unknown": share, **row, **own}
 
 
 def rates(counts: pd.DataFrame, share: float, scored_by: str = TRAINED) -> list[Row]:

@@ -1,10 +1,13 @@
-"""The section on what a model gains from its wearer's own labels."""
+"""adaptation.csv and its section."""
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from harflow.evaluation.results import CELL_ID
+from harflow.evaluation.experiments import Rows
+from harflow.evaluation.metrics import Outcome, Scored
+from harflow.evaluation.results import Evaluation, Reporting
 from harflow.report import formatting, study_figures
 from harflow.report.blocks import Column, Figure, Note, Part, Row, table
 from harflow.report.formatting import CELL, CHANGE, CHANGE_INTERVAL, number, percent
@@ -15,6 +18,45 @@ LEAD = (
     "harflow adapt, and it is tested on that person's other trials. Where only half of the classes "
     "are labelled, the unlabelled ones show what it forgets."
 )
+# fmt: off
+ADAPTATION_COLUMNS = [
+    "seconds_per_class", "labelled", "accuracy_before", "accuracy", "macro_f1", "change",
+    "change_low", "change_high", "error_reduction", "worst_subject_before", "worst_subject_after",
+    "unlabelled_before", "unlabelled_after", "subjects", "subjects_better", "subjects_worse",
+    "largest_loss", "given_seconds", "windows",
+]
+# fmt: on
+
+
+def score(scored: Scored, found: Evaluation) -> Rows:
+    frame = found.tables["adapted"]
+    seconds = frame["amount"].astype(str).str.removesuffix("s").astype(float)
+    for (labelled, amount), rows in frame.groupby([frame["labelled"].astype(str), seconds]):
+        yield {"seconds_per_class": amount, "labelled": labelled, **_gain(rows)}
+
+
+def _gain(rows: pd.DataFrame) -> Row:
+    before, after = Outcome(rows, "before"), Outcome(rows, "after")
+    changes = (after.subject_accuracy - before.subject_accuracy).round(12)
+    others = rows[~rows["is_labelled"].astype(bool)]
+    errors = 1 - before.accuracy
+    return {
+        **after.against(before),
+        "accuracy_before": before.accuracy,
+        "error_reduction": (after.accuracy - before.accuracy) / errors if errors else np.nan,
+        "worst_subject_before": before.subject_accuracy.min(),
+        "worst_subject_after": after.subject_accuracy.min(),
+        **{
+            f"unlabelled_{when}": (others[when].astype(str) == others["label"].astype(str)).mean()
+            for when in ("before", "after")
+        },
+        "subjects": len(changes),
+        "subjects_better": int((changes > 0).sum()),
+        "subjects_worse": int((changes < 0).sum()),
+        "largest_loss": max(0.0, -changes.min()),
+        "given_seconds": rows.drop_duplicates(["subject", "turn"])["given_seconds"].mean().round(1),
+        "windows": before.windows,
+    }
 
 
 def _from_to(before: str, after: str, row: Row) -> str | None:
@@ -37,24 +79,18 @@ COLUMNS = [
 ]
 
 
-def adaptation(view: DatasetView) -> Part:
+def section(view: DatasetView) -> Part:
     rows = view.rows("adaptation")
     if not rows:
         return Part(view.name)
-    series: dict[tuple[object, ...], list[Row]] = {}
-    for row in rows:
-        if row["labelled"] == "all":
-            series.setdefault(tuple(row[key] for key in CELL_ID), []).append(row)
-    names = formatting.tick_labels(
-        formatting.short_names([found[0] for found in series.values()]), 72
-    )
-    points = {
-        name: {0: found[0]["accuracy_before"]}
-        | {row["seconds_per_class"]: row["accuracy"] for row in found}
-        for name, found in zip(names, series.values(), strict=True)
+    series = [[r for r in own if r["labelled"] == "all"] for own in view.by_cell("adaptation")]
+    names = formatting.tick_labels(formatting.short_names([own[0] for own in series]), 72)
+    named = {
+        name: {"0": own[0]["accuracy_before"]}
+        | {f"{row['seconds_per_class']:g}": row["accuracy"] for row in own}
+        for name, own in zip(names, series, strict=True)
     }
-    named = {name: {f"{s:g}": value for s, value in line.items()} for name, line in points.items()}
-    steps = [f"{s:g}" for s in sorted({s for line in points.values() for s in line})]
+    steps = sorted({step for line in named.values() for step in line}, key=float)
     figure = Figure(
         partial(study_figures.lines, named, steps, "Labelled seconds per class"),
         "Accuracy on each person's other trials, with all classes labelled.",
@@ -66,3 +102,6 @@ def adaptation(view: DatasetView) -> Part:
         f"gave {longest['given_seconds']:g} s."
     )
     return Part(view.name, [figure], [*table(rows, COLUMNS), *[note] * short])
+
+
+REPORTING = Reporting("adaptation", ADAPTATION_COLUMNS, score, ("Adaptation", section, LEAD))

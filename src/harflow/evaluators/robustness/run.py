@@ -4,9 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy.signal import resample_poly
 
 from harflow.evaluation.folds import Fold, decide
+from harflow.evaluators.run import BaseEvaluator, Tables
 from harflow.models.method import Method
 from harflow.signals.channels import Layout, kind_of
 from harflow.signals.rotation import rotated
@@ -40,21 +42,22 @@ def rounded(x: np.ndarray, layout: Layout, rng: np.random.Generator) -> np.ndarr
     return x
 
 
-def disturbed_predictions(method: Method, fold: Fold) -> dict[str, np.ndarray]:
-    """Predicted labels by condition. Every method meets the same disturbances."""
-    train, test = fold.train.index.windows, fold.test.index.windows
-    spread = train.signals[train.rows].std(axis=0)
-    conditions: dict[str, Disturbance] = {
-        **{f"rotated_{angle}": partial(rotated, angle) for angle in (15, 45, 90)},
-        "half_rate": partial(slowed, 2),
-        "quarter_rate": partial(slowed, 4),
-        **{f"noise_{share}": partial(noisy, spread * share / 100) for share in (5, 20)},
-        "chrome_rounding": rounded,
-    }
-    predictions = {}
-    for name, disturb in conditions.items():
-        rng = np.random.default_rng(fold.number)
-        batches = (disturb(batch, test.layout, rng) for batch in test.batches(BATCH))
-        parts = [method.predict_proba(Windows.from_array(x, test.layout)) for x in batches]
-        predictions[name] = decide(method, np.concatenate(parts))
-    return predictions
+class Evaluator(BaseEvaluator):
+    def run(self, model: Method, fold: Fold) -> Tables:
+        """Every method meets the same disturbances."""
+        train, test = fold.train.index.windows, fold.test.index.windows
+        spread = train.signals[train.rows].std(axis=0)
+        conditions: dict[str, Disturbance] = {
+            **{f"rotated_{angle}": partial(rotated, angle) for angle in (15, 45, 90)},
+            "half_rate": partial(slowed, 2),
+            "quarter_rate": partial(slowed, 4),
+            **{f"noise_{share}": partial(noisy, spread * share / 100) for share in (5, 20)},
+            "chrome_rounding": rounded,
+        }
+        labels = {}
+        for name, disturb in conditions.items():
+            rng = np.random.default_rng(fold.number)
+            batches = (disturb(batch, test.layout, rng) for batch in test.batches(BATCH))
+            parts = [model.predict_proba(Windows.from_array(x, test.layout)) for x in batches]
+            labels[f"predicted:robustness:{name}"] = decide(model, np.concatenate(parts))
+        return {"predictions": pd.DataFrame(labels)}

@@ -3,7 +3,6 @@
 import inspect
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +11,9 @@ from harflow.core import cache
 from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.files import write_json
 from harflow.core.registry import load
-from harflow.evaluators.personalisation.support_query import check_sittings
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.nested_cv import split_again
+from harflow.evaluators.options import target
 from harflow.features.base import FeatureTable, extract
 from harflow.features.own import extract_checked
 from harflow.features.registry import PROVIDED
@@ -52,7 +51,7 @@ def check_cells(tasks: Sequence[CellTask], entry: Path) -> None:
     for task in sorted(tasks, key=lambda task: str(task.cell.window)):
         cell = task.cell
         try:
-            folds = load_folds(_without_features(task))
+            folds = load_folds(task.without_features())
             index = folds.data.index
             names = index.windows.length, index.step, *cell.names[2:]
             if (twin := seen.setdefault(names, cell)) is not cell:
@@ -60,8 +59,8 @@ def check_cells(tasks: Sequence[CellTask], entry: Path) -> None:
             if (cell.window, cell.protocol) not in splits_verified:
                 warnings |= dict.fromkeys(_check_splits(cell, folds))
                 splits_verified.add((cell.window, cell.protocol))
-            if cell.adapt:
-                check_sittings(index, cell.adapt)
+            for name, options in cell.evaluators.items():
+                load(target(name, "run"))(options, folds).check()
             warnings |= dict.fromkeys(_check_method(cell, folds.other or folds.data))
             for fold in folds if candidates(cell.classifier_spec)[0].name else ():
                 split_again(fold.train, cell.protocol_spec, inner_folds(cell.classifier_spec))
@@ -75,11 +74,6 @@ def check_cells(tasks: Sequence[CellTask], entry: Path) -> None:
     with cache.writing(entry) as folder:
         write_json(folder / "warnings.json", list(warnings))
         write_costs(tasks, folder)
-
-
-def _without_features(task: CellTask) -> CellTask:
-    other = task.training_source and replace(task.training_source, features=None)
-    return replace(task, source=replace(task.source, features=None), training_source=other)
 
 
 def _check_splits(cell: Cell, folds: Folds) -> Iterator[str]:

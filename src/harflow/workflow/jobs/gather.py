@@ -9,10 +9,9 @@ import pandas as pd
 from harflow.bundles.manifest import read_manifest
 from harflow.core import cache
 from harflow.core.files import read_json
-from harflow.evaluators.bouts.record import WholeTrials
-from harflow.evaluation.results import CELL, CellResult, DatasetResult, StudyResults
-from harflow.evaluators.open_set.record import Rejections
-from harflow.study.cells import Cell, DatasetSpec
+from harflow.core.registry import load
+from harflow.evaluation.results import CELL, CellResult, DatasetResult, Evaluation, StudyResults
+from harflow.evaluators.options import all_options, target
 from harflow.timing.reported import reported_rows
 from harflow.workflow.jobs.feature_costs import read_costs
 from harflow.workflow.jobs.finished import fold_entries, read_table
@@ -46,10 +45,9 @@ def gather(task: ResultsTask) -> StudyResults:
     }
     costs = read_costs(task.checks)
     cells = {}
-    for finished, folds in zip(task.cells, entries, strict=True):
-        cell = finished.of.cell
-        data, spec = datasets[cell.dataset], study.datasets[cell.dataset]
-        cells[cell.names] = _cell(finished, folds, data, spec, costs[finished.of.folder.name])
+    for finished in task.cells:
+        cell, cost = finished.of.cell, costs[finished.of.folder.name]
+        cells[cell.names] = _cell(finished, entries, datasets[cell.dataset], cost)
 
     warnings = [text for entry in task.checks for text in read_json(entry / "warnings.json")]
     rows: list[dict[str, Any]] = []
@@ -77,27 +75,27 @@ def gather(task: ResultsTask) -> StudyResults:
         [{**entry, **cells[cell.names].identity} for cell, entry in study.published],
         warnings,
         provenance(study),
+        evaluators={name: load(target(name, "report")) for name in all_options()},
     )
 
 
-def _verify_all(task: ResultsTask) -> list[list[Path]]:
-    """Each cell's fold entries. All damage is found at once, so that one more run repairs it."""
-    others = [
-        *task.datasets.values(),
-        *task.checks,
-        *task.bundles.values(),
-        *task.benchmarks.values(),
-        *{cell.rejections for cell in task.cells if cell.rejections},
-    ]
-    errors, entries = [], []
-    for entry in others:
+def _verify_all(task: ResultsTask) -> dict[str, list[Path]]:
+    """The entries of all folds. All damage is found at once, so that one more run repairs it."""
+    errors, entries = [], {}
+    for group in (
+        task.datasets.values(),
+        task.checks,
+        task.bundles.values(),
+        task.benchmarks.values(),
+    ):
+        for entry in group:
+            try:
+                cache.verified(entry)
+            except cache.DamagedEntryError as error:
+                errors.append(error)
+    for key, filled in {str(f): f for cell in task.cells for f in cell.folders}.items():
         try:
-            cache.verified(entry)
-        except cache.DamagedEntryError as error:
-            errors.append(error)
-    for cell in task.cells:
-        try:
-            entries.append(fold_entries(cell))
+            entries[key] = fold_entries(filled)
         except cache.DamagedEntryError as error:
             errors.append(error)
     if errors:
@@ -106,9 +104,16 @@ def _verify_all(task: ResultsTask) -> list[list[Path]]:
 
 
 def _cell(
-    finished: FinishedCell, entries: list[Path], data: DatasetResult, spec: DatasetSpec, cost: float
+    finished: FinishedCell, verified: dict[str, list[Path]], data: DatasetResult, cost: float
 ) -> CellResult:
     cell, rate = finished.of.cell, data.recordings.layout.rate
+    entries, evaluations = verified[str(finished.fits)], {}
+    predictions = read_table(entries, "predictions")
+    for name, parts in finished.evaluations.items():
+        own = [entry for part in parts for entry in verified[str(part)]]
+        tables = {path.stem: read_table(own, path.stem) for path in own[0].glob("*.parquet")}
+        predictions = predictions.assign(**tables.pop("predictions", {}))
+        evaluations[name] = Evaluation(cell.evaluators[name], tables)
     length, step = samples_of(cell.window, rate)
     return CellResult(
         dataset=cell.dataset,
@@ -130,28 +135,9 @@ def _cell(
         base_features=cell.base_features,
         in_ablation=cell.in_ablation,
         in_pca=cell.in_pca,
-        predictions=read_table(entries, "predictions"),
-        smoothed=read_table(entries, "smoothed") if cell.smoothing else None,
+        predictions=predictions,
         folds=[read_json(entry / "facts.json") for entry in entries],
         feature_seconds_per_window=cost,
         dataset_classes=len(data.description["samples_per_label"]),
-        adapted=read_table(entries, "adapted") if cell.adapt else None,
-        whole_trials=_whole_trials(cell, entries, spec, rate) if cell.bouts else None,
-        rejections=_rejections(cell, finished.rejections) if finished.rejections else None,
-    )
-
-
-def _rejections(cell: Cell, entry: Path) -> Rejections:
-    tables = (read_table([entry], name) for name in ("counts", "rejected"))
-    return Rejections(cell.unknown, cell.unknown_export, *tables)
-
-
-def _whole_trials(cell: Cell, entries: list[Path], spec: DatasetSpec, rate: float) -> WholeTrials:
-    shortest = cell.shortest_bout or 0
-    return WholeTrials(
-        read_table(entries, "trial_windows"),
-        read_table(entries, "trial_segments"),
-        spec.selection["null_label"],
-        spec.fully_labelled,
-        shortest / rate if isinstance(shortest, int) else float(shortest.removesuffix("s")),
+        evaluations=evaluations,
     )

@@ -9,18 +9,16 @@ from harflow.bundles.save import Fitted, save_bundle
 from harflow.core import cache
 from harflow.core.files import read_json, remove
 from harflow.core.ordering import natural_sort
-from harflow.evaluation.folds import Side, fit
-from harflow.evaluation.nested_cv import choose
+from harflow.evaluation.folds import Side
 from harflow.evaluation.scores import headline
 from harflow.evaluation.trials import fit_smoother
 from harflow.models.method import Method
 from harflow.models.rejection.rejector import Rejector
-from harflow.study.cells import Cell
-from harflow.workflow.jobs import fitted
+from harflow.workflow.jobs import models
 from harflow.workflow.jobs.finished import fold_entries, read_table
 from harflow.workflow.jobs.running import about
 from harflow.workflow.jobs.sides import load_folds
-from harflow.workflow.tasks import KeepTask
+from harflow.workflow.tasks import KeepTask, fold_entry
 
 log = logging.getLogger(__name__)
 
@@ -29,24 +27,19 @@ PACKAGES = ("harflow", "numpy", "scikit-learn", "tensorflow", "keras")
 
 def keep_model(task: KeepTask, entry: Path) -> None:
     model, cell = task.model, task.model.cell
-    scores = headline(read_table(fold_entries(task.cell), "predictions"))
-    folds = load_folds(task.cell.of)
+    scores = headline(read_table(fold_entries(task.fits), "predictions"))
+    folds = load_folds(task.of)
     fold = folds[0]
     checkpoints = entry.with_name(f"{entry.name}.checkpoints")
-    if cache.intact(task.fitted):
-        method = fitted.load(task.fitted)
-    else:
-        log.info("fitting the first fold again, as it ran before this model was asked for")
-        method = _fit(cell, fold.train, checkpoints / "first")
-    shipped = None
+    method, shipped = models.fitted(task.of, cell.seeds[0], 0, fold.train, checkpoints / "0"), None
     if model.refit and not folds.other:  # across datasets, the first fold already used them all
-        refitted = task.fitted.with_name(f"all-{task.fitted.name}")
-        if not cache.intact(refitted):  # so that a new name or export does not fit it again
-            fitted.save(_fit(cell, folds.data, checkpoints / "all"), refitted)
-        shipped = _with_context(fitted.load(refitted), folds.data, model.unknown)
+        refitted = models.fitted(task.of, cell.seeds[0], None, folds.data, checkpoints / "all")
+        if not cache.intact(stored := fold_entry(task.of.models, cell.seeds[0], None)):
+            models.save(refitted, stored)  # so that a new name or export does not fit it again
+        shipped = _with_context(refitted, folds.data, model.unknown)
 
     test = fold.test.index
-    source = task.cell.of.training_source or task.cell.of.source
+    source = task.of.training_source or task.of.source
     with cache.writing(entry) as folder, about(f"models.{model.name}"):
         save_bundle(
             folder,
@@ -83,13 +76,6 @@ def keep_model(task: KeepTask, entry: Path) -> None:
     remove(checkpoints)
     for warning in read_manifest(entry)["warnings"]:
         log.warning("%s: %s", model.name, warning)
-
-
-def _fit(cell: Cell, side: Side, checkpoints: Path) -> Method:
-    specs, seed = (cell.feature_spec, cell.classifier_spec), cell.seeds[0]
-    chosen = choose(*specs, side, cell.protocol_spec, seed, checkpoints).spec
-    method = Method(cell.feature_spec, chosen, seed)
-    return fit(method, side, cell.protocol_spec.unit, checkpoints)
 
 
 def _with_context(method: Method, side: Side, unknown: float) -> Fitted:

@@ -36,9 +36,7 @@ def write_partial_report(task: ResultsTask, errors: Sequence[str], path: Path) -
 
 
 def _is_finished(cell: FinishedCell) -> bool:
-    if cell.rejections and not cache.intact(cell.rejections):
-        return False
     try:
-        return bool(fold_entries(replace(cell, jobs=[])))
+        return all(fold_entries(replace(filled, jobs=[])) for filled in cell.folders)
     except cache.DamagedEntryError:
         return False

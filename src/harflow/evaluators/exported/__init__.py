@@ -1,0 +1,1 @@
+"""Scores of each fold's model as a TFLite file."""

@@ -1,0 +1,1 @@
+"""Scores on disturbed test windows."""

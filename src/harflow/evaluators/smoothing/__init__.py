@@ -1,0 +1,1 @@
+"""Scores on whole trials, with and without temporal smoothing."""

@@ -1,1 +1,0 @@
-"""What a grid can ask of each fold besides its predictions. Each is loaded only if asked for."""
