@@ -5,7 +5,8 @@ from itertools import groupby
 import pandas as pd
 from synthetic_results import cell_of
 
-from harflow.evaluators.bouts.record import WholeTrials
+from harflow.evaluation.results import Evaluation
+from harflow.evaluators.bouts.options import Options
 
 
 def bout_cell(*trials, length=1, step=1, cell=None, **settings):
@@ -21,10 +22,10 @@ def bout_cell(*trials, length=1, step=1, cell=None, **settings):
             stretch += 1
     windows = pd.DataFrame(windows, columns=["stretch", "row", "unsmoothed"]).assign(seed=0)
     columns = ["subject", "trial", "label", "stretch", "row", "length"]
-    record = WholeTrials(
-        windows.assign(causal=windows["unsmoothed"], offline=windows["unsmoothed"]),
-        pd.DataFrame(segments, columns=columns).assign(seed=0),
-        **settings,
-    )
-    fields = {"window": length, "step": step, "rate": 1.0, "whole_trials": record, **(cell or {})}
-    return cell_of({"label": ["a"], "predicted": ["a"]}, **fields)
+    tables = {
+        "windows": windows.assign(causal=windows["unsmoothed"], offline=windows["unsmoothed"]),
+        "segments": pd.DataFrame(segments, columns=columns).assign(seed=0),
+    }
+    fields = {"window": length, "step": step, "rate": 1.0, **(cell or {})}
+    evaluations = {"bouts": Evaluation(Options(**settings), tables)}
+    return cell_of({"label": ["a"], "predicted": ["a"]}, evaluations=evaluations, **fields)

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from harflow.core.registry import load
 from harflow.datasets.prepare import describe
-from harflow.evaluation.results import CELL_ID, CellResult, DatasetResult, StudyResults
+from harflow.evaluation.results import CELL_ID, CellResult, DatasetResult, Evaluation, StudyResults
+from harflow.evaluators.options import all_options, target
 from harflow.signals.channels import Layout
 from harflow.signals.recordings import Recordings
 from harflow.signals.stretches import ReadReport
@@ -43,7 +45,6 @@ def cell_of(predictions, details=None, **fields):
             "fit_seconds": 1.5,
             "predict_seconds": 0.01,
             "details": {"feature_count": 80, **(details or {})},
-            "export_bytes": {"float32": 41_000, "int8": 26_000},
         }
         for (seed, fold), count in frame.groupby(["seed", "fold"]).size().items()
     ]
@@ -63,7 +64,6 @@ def cell_of(predictions, details=None, **fields):
         "base_features": fields.get("features", "kwapisz"),
         "in_ablation": False,
         "in_pca": False,
-        "smoothed": None,
         "feature_seconds_per_window": 2e-5,
     }
     return CellResult(**(defaults | fields), predictions=frame, folds=folds)
@@ -94,7 +94,12 @@ def made_cell(accuracy, subjects=10, labels=LABELS, seeds=1, each=20, extras=Fal
     if extras:
         gains = {"unsmoothed": -0.03, "causal": 0.0, "offline": 0.02}
         smoothed = frame | {name: guess(accuracy + gain) for name, gain in gains.items()}
-        fields["smoothed"] = pd.DataFrame(smoothed | {"trial": "1"})
+        sizes = pd.DataFrame({"float32": [41_000], "int8": [26_000]})
+        fields["evaluations"] = {
+            "smoothing": Evaluation(None, {"smoothed": pd.DataFrame(smoothed | {"trial": "1"})}),
+            "robustness": Evaluation(None, {}),
+            "exported": Evaluation(None, {"bytes": sizes}),
+        }
         frame["predicted:robustness:rotated"] = guess(accuracy - 0.3)
         frame["predicted:robustness:noise"] = guess(accuracy - 0.05)
         frame["predicted:export:float32"] = frame["predicted"]
@@ -130,6 +135,7 @@ def study_of(cells, dataset=None, **fields):
         "study": "seeds: [0]\n",
     }
     fields = {"device": pd.DataFrame(columns=CELL_ID), "provenance": provenance} | fields
+    fields["evaluators"] = {name: load(target(name, "report")) for name in all_options()}
     return StudyResults("made", "Made predictions, for tests.", cells, datasets, **fields)
 
 

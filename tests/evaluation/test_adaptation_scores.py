@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,10 +5,12 @@ from synthetic_bundles import INDEX, TEST, TRAIN, fit
 from synthetic_signals import learnable_index, stretch
 
 from harflow.core.errors import HarflowError
-from harflow.evaluators.personalisation.run import adapted_predictions
-from harflow.evaluators.personalisation.scoring import adaptation_rows
-from harflow.evaluators.personalisation.support_query import check_sittings, sittings
 from harflow.evaluation.folds import Fold, Side
+from harflow.evaluation.results import Evaluation
+from harflow.evaluators.personalisation.options import Options
+from harflow.evaluators.personalisation.report import score
+from harflow.evaluators.personalisation.run import Evaluator
+from harflow.evaluators.personalisation.support_query import check_sittings, sittings
 from harflow.splits.leakage import Overlap, verify
 
 
@@ -38,12 +38,9 @@ def test_a_class_with_one_trial_is_tested_and_never_given():
         check_sittings(index, ["0.5s"])
 
 
-def test_a_fold_s_model_is_left_as_it_was():
-    method = fit("summary", "logreg")
-    original = method.predict_proba(TEST.windows)
-    before = method.classes[original.argmax(axis=1)]
-    found = adapted_predictions(method, Fold(0, Side(TRAIN), Side(TEST), Overlap()), ["3s"], before)
-    np.testing.assert_array_equal(method.predict_proba(TEST.windows), original)
+def test_every_window_is_tested_with_all_classes_labelled_and_with_half():
+    fold = Fold(0, Side(TRAIN), Side(TEST), Overlap())
+    found = Evaluator(Options(adapt="3s"), None).run(fit("summary", "logreg"), fold)["adapted"]
     assert len(found) == 2 * len(TEST) and set(found["given_seconds"]) == {3}
     half = found.query("labelled == 'half' and is_labelled").groupby("turn")["label"].agg(set)
     assert half.tolist() == [{"run", "walk"}, {"still"}]
@@ -59,7 +56,7 @@ def test_the_table_equals_a_count_by_hand():
             "is_labelled": [True, True, False, False] * 2,
         }
     ).assign(seed=0, turn=0, amount="10s", labelled="half", given_seconds=9.0)
-    (row,) = adaptation_rows([SimpleNamespace(key={}, cell=SimpleNamespace(adapted=frame))])
+    (row,) = score(None, Evaluation(None, {"adapted": frame}))
     expected = {
         "seconds_per_class": 10,
         "accuracy_before": 5 / 8,

@@ -1,6 +1,5 @@
 import re
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,14 @@ from synthetic_bundles import fit
 from synthetic_results import cell_of
 from synthetic_signals import learnable_index, learnable_stretches, stretch
 
-from harflow.evaluators.bouts import timelines
-from harflow.evaluators.bouts.run import whole_trials
-from harflow.evaluators.bouts.record import WholeTrials
-from harflow.evaluators.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_rows, score_bouts
-from harflow.evaluators.bouts.timelines import Reading
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.metrics import Scored
+from harflow.evaluation.results import Evaluation
+from harflow.evaluators.bouts import timelines
+from harflow.evaluators.bouts.options import Options
+from harflow.evaluators.bouts.run import Evaluator
+from harflow.evaluators.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_rows, score_bouts
+from harflow.evaluators.bouts.timelines import Reading
 from harflow.inference.timeline import MinimumBoutFilter, Span, spans
 from harflow.splits.spec import ProtocolSpec
 
@@ -27,7 +27,7 @@ KINDS = [*TRUE_KINDS, *PREDICTED_KINDS]
 
 def rows_of(*trials, shortest=0, fully_labelled=True, **settings):
     cell = bout_cell(*trials, fully_labelled=fully_labelled, **settings)
-    found = score_bouts(cell, cell.whole_trials, Reading("causal", 0, shortest))
+    found = score_bouts(cell, Reading("causal", 0, shortest))
     return {row["label"]: row for row in found.rows()}
 
 
@@ -138,17 +138,12 @@ def test_delay_counts_the_window_and_the_wait_for_a_shortest_bout():
 
 
 def test_counts_are_means_over_seeds_and_offline_answers_have_no_delay():
-    cell = bout_cell(("aa..aa", "aa..aa"), fully_labelled=True, shortest_seconds=2)
-    trials = cell.whole_trials
-    silent = trials.windows.assign(seed=1, unsmoothed="", causal="", offline="")
-    both = replace(
-        trials,
-        windows=pd.concat([trials.windows, silent]),
-        segments=pd.concat([trials.segments, trials.segments.assign(seed=1)]),
-    )
-    table = pd.DataFrame(bout_rows([Scored(replace(cell, whole_trials=both))])).query(
-        "label == 'a'"
-    )
+    cell = bout_cell(("aa..aa", "aa..aa"), fully_labelled=True, shortest_bout="2s")
+    _, tables = found = cell.evaluations["bouts"]
+    silent = tables["windows"].assign(seed=1, unsmoothed="", causal="", offline="")
+    tables["windows"] = pd.concat([tables["windows"], silent])
+    tables["segments"] = pd.concat([tables["segments"], tables["segments"].assign(seed=1)])
+    table = pd.DataFrame(bout_rows(Scored(cell), found)).query("label == 'a'")
     assert table["shortest_s"].tolist() == [0, 0, 0, 2, 2, 2]
     assert table[["true_bouts", "missed", "recall"]].to_numpy().tolist() == [[2, 1, 0.5]] * 6
     assert table["delay_median_s"].isna().tolist() == [False, False, True] * 2
@@ -168,12 +163,13 @@ def test_the_scored_timeline_is_the_one_that_predict_writes(answers, step, short
 def test_rejection_turns_a_test_subjects_unlabelled_trial_into_no_activity():
     shaking = np.random.default_rng(0).normal([9.8, 0, 0], 8, (400, 3))
     index = learnable_index([*learnable_stretches(), stretch("5", "c", "", shaking)])
-    [fold] = Folds(Side(index), ProtocolSpec("holdout", test_subjects=["5"]))
-    tables = whole_trials(fit("summary", "knn", fold.train.index), fold, "subject", [0.05])
-    trials = WholeTrials(*(table.assign(seed=0) for table in tables), fully_labelled=True)
+    [fold] = folds = Folds(Side(index), ProtocolSpec("holdout", test_subjects=["5"]))
+    options = Options(unknown=(0.05,), fully_labelled=True)
+    tables = Evaluator(options, folds).run(fit("summary", "knn", fold.train.index), fold)
+    found = Evaluation(options, {name: table.assign(seed=0) for name, table in tables.items()})
     sizes = {"window": 20, "step": 10, "rate": 20.0}
-    cell = cell_of({"label": ["a"], "predicted": ["a"]}, whole_trials=trials, **sizes)
-    table = pd.DataFrame(bout_rows([Scored(cell)]))
+    cell = cell_of({"label": ["a"], "predicted": ["a"]}, evaluations={"bouts": found}, **sizes)
+    table = pd.DataFrame(bout_rows(Scored(cell), found))
     rows = table.query("label.isna() and smoothing == 'offline'").set_index("rejecting")
     assert rows["hours"].tolist() == pytest.approx([(36 + 20) / 3600] * 2)
     assert rows["matched"].to_dict() == {0: 6, 0.05: 6}
@@ -183,8 +179,7 @@ def test_rejection_turns_a_test_subjects_unlabelled_trial_into_no_activity():
 
 def test_a_datasets_own_class_unknown_makes_no_bouts():
     cell = bout_cell(("aauu", "aauu"))
-    named = (
-        t.replace("u", "unknown") for t in (cell.whole_trials.windows, cell.whole_trials.segments)
-    )
-    found = score_bouts(cell, WholeTrials(*named), Reading("causal", 0, 0))
+    for table in cell.evaluations["bouts"].tables.values():
+        table.replace("u", "unknown", inplace=True)
+    found = score_bouts(cell, Reading("causal", 0, 0))
     assert [(row["label"], row["true_bouts"]) for row in found.rows()] == [(None, 1), ("a", 1)]

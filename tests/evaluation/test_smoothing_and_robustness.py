@@ -6,7 +6,7 @@ from synthetic_signals import ACC, LAYOUT, learnable_index
 
 from harflow.evaluation.folds import Folds, Side, fit
 from harflow.evaluators.robustness.run import rounded, slowed
-from harflow.evaluation.trials import smoothed_predictions
+from harflow.evaluators.smoothing.run import Evaluator
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method
 from harflow.models.smoothing import DOUBT, Smoother
@@ -44,7 +44,7 @@ def test_beliefs_equal_a_sum_over_all_paths():
 def test_smoothing_is_not_told_where_a_label_changes():
     [fold] = Folds(Side(learnable_index()), ProtocolSpec("holdout", test_subjects=["5"]))
     method = fit(Method(FeatureSpec("summary"), ClassifierSpec.parse("knn")), fold.train, "subject")
-    table = smoothed_predictions(method, fold)
+    table = Evaluator(None, None).run(method, fold)["smoothed"]
     assert set(table["subject"]) == {"5"}
     assert (table["unsmoothed"] == table["label"]).all()
     assert (table["causal"] == table["label"]).all()
@@ -52,7 +52,7 @@ def test_smoothing_is_not_told_where_a_label_changes():
     # A hesitant classifier, once smoothed causally, must lag at the start of each new activity.
     confident = method.predict_proba
     method.predict_proba = lambda windows: 0.4 * confident(windows) + 0.2
-    table = smoothed_predictions(method, fold)
+    table = Evaluator(None, None).run(method, fold)["smoothed"]
     assert set(table.loc[table["causal"] != table["label"], "start"]) == {120, 240}
 
 

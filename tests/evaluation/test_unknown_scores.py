@@ -7,10 +7,11 @@ from synthetic_results import cell_of, study_of
 from synthetic_signals import ACC, learnable_index, recordings_of, stretch
 
 from harflow.evaluation.folds import Folds, Side
+from harflow.evaluation.results import Evaluation
 from harflow.evaluation.tables import analyse
-from harflow.evaluators.open_set.counting import Counter
+from harflow.evaluators.open_set.options import Options
 from harflow.evaluators.open_set.out_of_distribution import foreign_windows
-from harflow.evaluators.open_set.record import Rejections
+from harflow.evaluators.open_set.run import Evaluator
 from harflow.models.rejection.rejector import Rejector
 from harflow.report.page import write_report
 from harflow.splits.spec import ProtocolSpec
@@ -33,11 +34,13 @@ def foreign(recordings):
 
 @pytest.fixture(scope="module")
 def results():
-    counter = Counter(INDEX.windows, foreign(other()), [SHARE], lambda rejector: rejector.score)
-    counts, rejected = map(pd.concat, zip(*map(counter.count, FOLDS), strict=True))
+    options = Options(unknown=SHARE, kept_export=("int8",))
+    evaluator = Evaluator(options, FOLDS, [("more", other())])
+    found = [evaluator.run(None, fold) for fold in FOLDS]
+    tables = {n: pd.concat(t[n].assign(fold=i) for i, t in enumerate(found)) for n in found[0]}
     tested = pd.concat(fold.test.index.table().assign(fold=fold.number) for fold in FOLDS)
     cell = cell_of(tested.assign(predicted="walk").reset_index(drop=True))
-    return study_of([replace(cell, rejections=Rejections([SHARE], ["int8"], counts, rejected))])
+    return study_of([replace(cell, evaluations={"open_set": Evaluation(options, tables)})])
 
 
 def by_plain_loop(left_out):

@@ -15,7 +15,7 @@ def load(tmp_path, keys):
 
 def test_only_cells_that_test_new_people_adapt(tmp_path):
     study = load(tmp_path, "classifiers: logreg, protocols: [loso, loto], adapt: [30 s, 10.0s]")
-    assert [cell.adapt for cell in study.cells] == [["10s", "30s"], []]
+    assert [cell.asked for cell in study.cells] == [{"adapt": ["30s", "10s"]}, {}]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ from projects import CHECKOUT
 
 from harflow.core.errors import HarflowError
 from harflow.study.loading import load_study
-from harflow.study.rejecting import other_datasets
 from harflow.workflow.plan import Plan
 
 STUDY = """\
@@ -48,21 +47,21 @@ def load(tmp_path, monkeypatch):
 def test_a_model_has_its_own_share_or_else_its_grid_s(load, grid, model, of_models, of_cell):
     study = load(grid, model)
     assert [kept.unknown for kept in study.models] == of_models
-    assert study.models[0].cell.unknown == of_cell
-    assert not any(cell.unknown for cell in study.cells if cell.protocol == "shuffled_kfold")
+    assert sorted(study.models[0].cell.asked.get("unknown", ())) == of_cell
+    assert not any(cell.evaluators for cell in study.cells if cell.protocol == "shuffled_kfold")
 
 
 def test_other_datasets_are_those_named_or_else_those_of_other_people(load):
     for grid, expected in ("", ["hapt"]), (", unknown_datasets: [dsads]", ["dsads"]):
         study = load(f"unknown: 0.05{grid}")
-        assert other_datasets(study.models[0].cell, study) == expected
+        assert study.models[0].cell.evaluators["open_set"].datasets() == expected
         assert set(expected) <= set(study.datasets)
 
 
 def test_turning_it_on_fits_nothing_again(load):
     off, on = (set(Plan(load(g), CHECKOUT / "scripts").jobs) for g in ("", "unknown: 0.05"))
     steps = sorted(step for step, _ in on - off)
-    assert steps == ["keep", "keep", "publish", "report", "unknown"]
+    assert steps == ["check", "evaluate", "keep", "keep", "publish", "report"]
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ import json, pathlib
 from harflow.study.loading import load_study
 from harflow.workflow.plan import Plan
 plan = Plan(load_study("test"), pathlib.Path("scripts"))
-steps = "recordings", "features", "report"
+steps = "recordings", "features", "evaluate", "report"
 names = [f"{step} {name}" for step, name in plan.jobs if step in steps]
 print(json.dumps(names + [f"cell {task.folder.name}" for task in plan.cells.values()]))
 """
@@ -81,6 +81,21 @@ def test_the_order_of_tuned_settings_and_what_only_the_report_reads_are_in_the_k
     assert [name.split()[0] for name in before - entries(project)] == ["report"]
     project.edit("config/studies/test.yaml", f"{first}, {second}", f"{second}, {first}")
     assert {name for name in before if "-forest-" in name} <= before - entries(project)
+
+
+def test_evaluators_fit_nothing_and_each_depends_on_its_own_options_and_code(project):
+    def renamed_by(file, old, new):
+        before = entries(project)
+        project.edit(file, old, new)
+        added = {name for name in entries(project) - before if not name.startswith("report")}
+        return {name.partition("-")[0].removeprefix("evaluate ") for name in added}
+
+    study, asked = "config/studies/test.yaml", "[loso]\n    bouts: true\n    robustness: true"
+    assert renamed_by(study, "[loso]", asked) == {"bouts", "robustness"}
+    assert renamed_by(study, "[loso]", "[loso]\n    unknown: 0.05") == {"bouts", "open_set"}
+    assert renamed_by(study, "[loso]", "[loso]\n    shortest_bout: 3s") == set()
+    assert renamed_by("src/harflow/evaluators/robustness/run.py", "45", "40") == {"robustness"}
+    assert renamed_by("src/harflow/evaluators/bouts/matching.py", "= 0.5", "= 0.6") == set()
 
 
 def test_time_stamps_comments_and_unused_code_rename_nothing(project):

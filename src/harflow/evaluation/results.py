@@ -77,6 +77,7 @@ class DatasetResult:
     files: dict[str, str]  # SHA-256 of each raw file
     settings: dict[str, Any]
     recordings: Recordings
+    folder: str = ""  # of its raw files, within the project
 
 
 @dataclass(frozen=True)

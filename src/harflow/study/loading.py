@@ -124,7 +124,7 @@ class _Grids:
         }
         for i, classifier in enumerate(grid.classifiers):
             spec, scheduling = self.names.classifier(classifier, [*at, "classifiers", i])
-            own = spec.entry.features
+            own = spec.features
             bases = {own: self.names.features(own, at)} if own else listed
             is_neural = any(part.entry.network for part in spec.parts())
             per_fold = scheduling.jobs == "per_fold" or (is_neural and not scheduling.jobs)

@@ -1,6 +1,5 @@
 """Find every impossible cell of one dataset before anything is trained."""
 
-import inspect
 import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,20 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from harflow.core import cache
-from harflow.core.errors import HarflowError, invalid_choice
+from harflow.core.errors import HarflowError
 from harflow.core.files import write_json
 from harflow.core.registry import load
 from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.nested_cv import split_again
 from harflow.evaluators.options import target
-from harflow.features.base import FeatureTable, extract
-from harflow.features.own import extract_checked
-from harflow.features.registry import PROVIDED
-from harflow.features.spec import FeatureSpec
 from harflow.models.base import Examples
 from harflow.models.candidates import candidates, inner_folds
 from harflow.models.factory import make_classifier
-from harflow.models.preprocessing import kept_columns
+from harflow.models.preprocessing import sample_features
 from harflow.signals.index import WindowIndex
 from harflow.signals.resampling import same_rate
 from harflow.splits.copies import verify_no_copies
@@ -122,13 +117,9 @@ def _check_comparable(train: WindowIndex, test: WindowIndex, cell: Cell) -> None
 def _check_method(cell: Cell, side: Side) -> Iterator[str]:
     spec, sample = cell.feature_spec, side[:SAMPLE_WINDOWS]
     windows = sample.index.windows
-    if spec.kind != PROVIDED and not windows.layout.channels:
-        raise HarflowError("this dataset has no raw signals. Use `features: [provided]`.")
-    table = sample.table or _sample_features(spec, sample.index)
-    keep = kept_columns(spec, table)
-    values = (table.values if keep is None else table.values[:, keep])[:, : spec.pca]
+    values = sample_features(spec, sample.index).values
     classes = np.array(sorted(_labels(side.index)))
-    examples = Examples(windows, np.nan_to_num(values), np.arange(len(values)))
+    examples = Examples(windows, values, np.arange(len(values)))
     for candidate in candidates(cell.classifier_spec):
         make_classifier(candidate.spec, cell.seeds[0]).check(examples, classes)
     if spec.kind != "none" and not values.shape[1] and not _reads_signal(cell):
@@ -157,14 +148,3 @@ def _check_method(cell: Cell, side: Side) -> Iterator[str]:
 def _reads_signal(cell: Cell) -> bool:
     leaves = (part.entry for part in cell.classifier_spec.parts() if not part.entry.stages)
     return all(getattr(load(entry.target), "uses_signal", False) for entry in leaves)
-
-
-def _sample_features(spec: FeatureSpec, sample: WindowIndex) -> FeatureTable:
-    if spec.is_own:
-        return extract_checked(spec.function(), spec.kind, sample.windows)
-    known = list(inspect.signature(load(spec.entry.target)).parameters)[2:]
-    for name in spec.settings:
-        if name not in known:
-            steps = ["unit_range", "groups", "normalise", "pca"]
-            raise invalid_choice(f"`{spec.kind}` setting", name, known + steps)
-    return extract(spec.function(), sample.windows)

@@ -39,6 +39,7 @@ def gather(task: ResultsTask) -> StudyResults:
             read_json(entry / "files.json"),
             {"reader": spec.reader, "options": spec.options, **spec.selection},
             load_recordings(entry),
+            f"data/raw/{spec.folder}",
         )
         for name, entry in task.datasets.items()
         for spec in [study.datasets[name]]
@@ -128,6 +129,7 @@ def _cell(
         rate=rate,
         grids=cell.grids,
         settings={
+            "window": asdict(cell.window),
             "features": asdict(cell.feature_spec),
             "classifier": asdict(cell.classifier_spec),
             "protocol": asdict(cell.protocol_spec),

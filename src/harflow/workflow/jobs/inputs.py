@@ -4,7 +4,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from harflow.core import cache
-from harflow.core.errors import HarflowError
 from harflow.signals.index import WindowIndex
 from harflow.signals.recordings import Recordings
 from harflow.signals.windows import in_samples
@@ -23,14 +22,4 @@ def samples_of(window: WindowSpec, rate: float) -> tuple[int, int]:
 
 @lru_cache(maxsize=2)
 def load_index(entry: Path, window: WindowSpec) -> WindowIndex:
-    recordings = load_recordings(entry)
-    rate = recordings.layout.rate
-    length, step = samples_of(window, rate)
-    index = WindowIndex.within_segments(recordings, length, step)
-    if not len(index):
-        longest = recordings.segments.query("label != ''")["length"].max()
-        raise HarflowError(
-            f"a window of {length} samples is longer than every labelled segment. The longest "
-            f"has {longest} samples ({longest / rate:g}s), so use at most that."
-        )
-    return index
+    return WindowIndex.cut(load_recordings(entry), window.length, window.step)

@@ -26,12 +26,11 @@ def unfitted(cell: Cell, side: Side, seed: int, checkpoints: Path | None) -> tup
 
 
 def save(method: Method, entry: Path) -> None:
-    """A network is stored as its weights. The entry stays empty if own code cannot be pickled."""
-    is_neural = any(part.entry.network for part in method.classifier_spec.parts())
+    """The entry stays empty if a project's own estimator cannot be pickled."""
     with cache.writing(entry) as folder:
         try:
             with pa.output_stream(folder / FILE) as stream:
-                cloudpickle.dump(method.state() if is_neural else method, stream)
+                cloudpickle.dump(method, stream)
         except (OSError, MemoryError):
             raise
         except Exception as error:
@@ -46,8 +45,7 @@ def fitted(
     entry = fold_entry(task.models, seed, fold)
     if cache.intact(entry) and (entry / FILE).exists():
         with pa.input_stream(entry / FILE) as stream:
-            stored = cloudpickle.loads(stream.read())
-        return stored if isinstance(stored, Method) else Method.from_state(stored)
+            return cloudpickle.loads(stream.read())
     if fold is not None:
         log.warning("%s is fitted again: its model is gone, or cannot be pickled.", task.cell)
     method, _ = unfitted(task.cell, side, seed, checkpoints)

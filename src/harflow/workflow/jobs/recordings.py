@@ -24,8 +24,10 @@ def read(task: ImportTask, folder: Path) -> tuple[Recordings, ReadReport]:
         reader = load(task.target)
         if is_import_path(dataset.reader):
             reader = reader(dataset.reader)
-        stretches = reader(folder, dataset.options, report)
-        return prepare(stretches, Selection(**dataset.selection), report), report
+        selection, options = Selection(**dataset.selection), dict(dataset.options)
+        if dataset.reader == "files" and selection.channels:  # no other sensor may cut gaps
+            options["channels"] = selection.channels
+        return prepare(reader(folder, options, report), selection, report), report
 
 
 def import_recordings(task: ImportTask, entry: Path) -> None:

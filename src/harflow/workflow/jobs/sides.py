@@ -2,11 +2,9 @@
 
 from functools import lru_cache
 
-from harflow.core.errors import HarflowError
 from harflow.evaluation.folds import Folds, Side
-from harflow.features.base import FeatureTable
 from harflow.features.registry import PROVIDED
-from harflow.signals.index import WindowIndex
+from harflow.models.preprocessing import provided_features
 from harflow.splits.leakage import verify_apart
 from harflow.study.cells import Cell
 from harflow.workflow.jobs.features import load_features
@@ -28,16 +26,5 @@ def load_folds(task: CellTask) -> Folds:
 def _side(cell: Cell, source: DataEntries) -> Side:
     index = load_index(source.recordings, cell.window)
     if cell.feature_spec.kind == PROVIDED:
-        return Side(index, _provided(index))
+        return Side(index, provided_features(index))
     return Side(index, _features(source.features) if source.features else None)
-
-
-def _provided(index: WindowIndex) -> FeatureTable:
-    recordings = index.recordings
-    if recordings.provided is None:
-        raise HarflowError("this dataset provides no features. Use a set such as `kwapisz`.")
-    length = recordings.segments["length"].max()
-    if index.windows.length != length:
-        raise HarflowError(f"`provided` features describe {length} samples. Use that window.")
-    names, groups = zip(*recordings.provided_columns, strict=True)
-    return FeatureTable(recordings.provided[index.segment], names, groups)
