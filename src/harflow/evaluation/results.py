@@ -59,12 +59,13 @@ class CellResult:
     # An entry per seed and fold: seed, fold, train_windows, test_windows, majority_label (of the
     # training side), missing_classes (tested but never trained on), shared_subjects,
     # shared_trials, shared_samples (the share of the test side's raw samples that the training
-    # side has too), fit_seconds, predict_seconds, details (see `Classifier.details`, plus
-    # feature_count and explained_variance).
+    # side has too), fit_seconds, predict_seconds, model_bytes (compressed, or None), details (see
+    # `Classifier.details`, plus feature_count and explained_variance).
     folds: list[dict[str, Any]]
     feature_seconds_per_window: float
     dataset_classes: int = 0  # also those too brief for any window
     evaluations: dict[str, Evaluation] = field(default_factory=dict)  # by evaluator
+    kept_as: list[str] = field(default_factory=list)  # the study's models of this cell
 
     @property
     def identity(self) -> dict[str, Any]:

@@ -14,6 +14,6 @@ def fit_folds(task: FoldsTask, folds: Folds) -> Done:
         predictions, facts = evaluate(method, fold, folds.protocol.unit, checkpoints)
         facts["tuning"] = choice.search
         facts["fit_seconds"] += choice.seconds
-        models.save(method, fold_entry(task.of.models, seed, fold.number))
+        facts["model_bytes"] = models.save(method, fold_entry(task.of.models, seed, fold.number))
         yield seed, fold, {"predictions": predictions}, facts
         remove(checkpoints)

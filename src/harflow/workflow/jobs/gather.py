@@ -55,6 +55,7 @@ def gather(task: ResultsTask) -> StudyResults:
     unmatched = list(task.reported)
     for model in study.models:
         bundle = task.bundles[model.name]
+        cells[model.cell.names].kept_as.append(model.name)
         warnings += [f"{model.name}: {text}" for text in read_manifest(bundle)["warnings"]]
         found = read_json(task.benchmarks[model.name] / "rows.json") if model.export else []
         for path in task.reported if model.export else ():

@@ -25,8 +25,8 @@ def unfitted(cell: Cell, side: Side, seed: int, checkpoints: Path | None) -> tup
     return Method(cell.feature_spec, choice.spec, seed), choice
 
 
-def save(method: Method, entry: Path) -> None:
-    """The entry stays empty if a project's own estimator cannot be pickled."""
+def save(method: Method, entry: Path) -> int | None:
+    """Returns its size. The entry stays empty if a project's own estimator cannot be pickled."""
     with cache.writing(entry) as folder:
         try:
             with pa.output_stream(folder / FILE) as stream:
@@ -36,6 +36,8 @@ def save(method: Method, entry: Path) -> None:
         except Exception as error:
             (folder / FILE).unlink()
             log.info("the model cannot be stored: %s", error)
+            return None
+    return (entry / FILE).stat().st_size
 
 
 def fitted(
