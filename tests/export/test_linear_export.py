@@ -21,20 +21,21 @@ MIXED = ("pulse", *axes_of("hip.gyro"), *axes_of("foot.acc"), *axes_of("hip.acc"
 
 
 @pytest.mark.parametrize(
-    ("channels", "length", "groups"),
+    ("kind", "channels", "length", "groups"),
     [
-        (MIXED, 60, None),
-        ((*axes_of("acc"), *axes_of("gyro")), 37, ["pose", "upright"]),  # a prime length
-        (axes_of("gyro"), 4, None),
+        ("gravity_frame", MIXED, 60, None),
+        ("gravity_frame", (*axes_of("acc"), *axes_of("gyro")), 37, ["pose", "upright"]),  # a prime
+        ("gravity_frame", axes_of("gyro"), 4, None),
+        ("upright", MIXED, 60, None),
     ],
 )
-def test_the_graph_s_gravity_frame_equals_numpy_s(channels, length, groups):
+def test_the_graph_s_gravity_frame_equals_numpy_s(kind, channels, length, groups):
     layout = Layout(tuple(channels), 50.0)
     values = np.random.default_rng(0).gamma(2, size=(6, length, len(channels))).cumsum(axis=1)
     values = np.float32(values - values.mean(axis=1, keepdims=True)) / 10 + np.arange(len(channels))
     values[-1] = 0
     windows = Windows.from_array(values, layout)
-    fitted = Preprocessor(FeatureSpec("gravity_frame", groups=groups))
+    fitted = Preprocessor(FeatureSpec(kind, groups=groups))
     expected = fitted.fit_transform(windows)
     found = features_of(tf.constant(windows.array()), layout, fitted)
     np.testing.assert_allclose(found, expected, atol=2e-3)

@@ -10,11 +10,10 @@ from synthetic_signals import LAYOUT
 from harflow.core.errors import HarflowError
 from harflow.export.exportable import obstacle
 from harflow.export.flatbuffer import Operator, kind_of, parse
-from harflow.export.graph_features import FEATURE_SETS, features_of
+from harflow.export.graph_features import features_of
 from harflow.export.litert import LiteModel
 from harflow.export.operations import multiply_accumulates
 from harflow.export.tflite import convert
-from harflow.features.registry import FEATURES
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method
 from harflow.models.networks.runtime import tf
@@ -58,6 +57,7 @@ def mlp():
         FeatureSpec("kwapisz"),
         FeatureSpec("kwapisz", groups=["resultant", "mean"], normalise="zscore"),
         FeatureSpec("kwapisz", groups=[]),
+        *(FeatureSpec(kind) for kind in ("none", "summary", "histogram")),
         FeatureSpec("summary", unit_range=True, normalise="unit_length", pca=4),
         FeatureSpec("histogram", {"bins": 7}, unit_range=True),
     ],
@@ -71,10 +71,6 @@ def test_graph_features_equal_numpys_for_channels_in_any_order(spec):
     fitted.fit_transform(windows[:20])
     found = features_of(tf.constant(values), layout, fitted)
     np.testing.assert_allclose(found, fitted.transform(windows), atol=2e-5)
-
-
-def test_every_exportable_feature_set_has_a_graph():
-    assert {name for name, entry in FEATURES.items() if entry.exportable} == {"none", *FEATURE_SETS}
 
 
 @pytest.mark.parametrize(

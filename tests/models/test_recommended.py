@@ -43,7 +43,8 @@ def test_attitude_equals_a_loop_of_small_turns():
     for step in gyro / 50:
         turned = turned * Rotation.from_rotvec(step)
         expected.append(turned.as_quat(scalar_first=True))
-    np.testing.assert_allclose(attitude(gyro.T[:, None], 50)[:, 0].T, expected, atol=1e-4)
+    scalar, vector = attitude(gyro.T[:, None], 50)
+    np.testing.assert_allclose(np.c_[scalar[0], vector[:, 0].T], expected, atol=1e-4)
 
 
 def test_a_pendulum_shows_its_arm_its_swing_and_gravity():

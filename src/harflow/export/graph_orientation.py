@@ -15,14 +15,6 @@ def dot(a: Tensor, b: Tensor) -> Tensor:
     return tf.reduce_sum(a * b, axis=1, keepdims=True)
 
 
-def size(vector: Tensor) -> Tensor:
-    return tf.sqrt(dot(vector, vector))
-
-
-def unit(vector: Tensor) -> Tensor:
-    return vector / tf.maximum(size(vector), 1e-6)
-
-
 def following(vector: Tensor) -> Tensor:
     """(y, z, x)."""
     return tf.gather(vector, [1, 2, 0], axis=1)
@@ -34,10 +26,6 @@ def cross(a: Tensor, b: Tensor) -> Tensor:
 
 def mean(series: Tensor) -> Tensor:
     return tf.reduce_mean(series, axis=-1, keepdims=True)
-
-
-def centred(series: Tensor) -> Tensor:
-    return series - mean(series)
 
 
 def attitude(gyro: Tensor, rate: float) -> tuple[Tensor, Tensor]:
@@ -58,11 +46,6 @@ def attitude(gyro: Tensor, rate: float) -> tuple[Tensor, Tensor]:
     return scalar, vector
 
 
-def rotate(scalar: Tensor, axis: Tensor, vector: Tensor) -> Tensor:
-    twice = 2 * cross(axis, vector)
-    return vector + scalar * twice + cross(axis, twice)
-
-
 def main_axis(vector: Tensor) -> Tensor:
     """TFLite has no eigenvectors, but a high power of a matrix is its first one's outer product."""
     power = tf.matmul(vector, vector, transpose_b=True) + FAINTEST * np.diag(EYE[2])
@@ -70,8 +53,10 @@ def main_axis(vector: Tensor) -> Tensor:
         power = power / tf.reduce_max(power, axis=(1, 2), keepdims=True)
         power = power @ power
     longest = tf.argmax(tf.reduce_max(power, axis=1), axis=1, output_type=tf.int32)
-    axis = unit(power @ tf.gather(EYE, longest)[..., None])
-    along = centred(dot(vector, axis))
+    axis = power @ tf.gather(EYE, longest)[..., None]
+    axis *= tf.math.rsqrt(dot(axis, axis))
+    along = dot(vector, axis)
+    along -= mean(along)
     return axis * (1 - 2 * tf.cast(mean(along * along * along) < 0, tf.float32))
 
 

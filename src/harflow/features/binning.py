@@ -2,12 +2,9 @@
 
 import numpy as np
 
-# An exported graph shares these, and must not depend on the feature sets that it does not use.
-KWAPISZ_BINS, HISTOGRAM_BINS = 10, 20
 # Sensors report in steps, so many values lie exactly on a bin's edge. This nudge (in bin widths)
 # puts them in the upper bin whatever the rounding.
 EDGE_NUDGE = 1.2345e-4
-SMALLEST_RANGE = 1e-12  # a constant window has all its samples in the first bin
 
 
 def bin_shares(position: np.ndarray, bins: int) -> np.ndarray:

@@ -13,12 +13,8 @@ def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     )
 
 
-def unit(vector: np.ndarray) -> np.ndarray:
-    return np.asarray(vector / np.maximum(np.sqrt(dot(vector, vector)), 1e-6))
-
-
-def attitude(gyro: np.ndarray, rate: float) -> np.ndarray:
-    """Unit quaternions (w, x, y, z) from each sample's frame to that of the window's start."""
+def attitude(gyro: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """The two parts of the unit quaternions from each sample's frame to the window's first."""
     turns = np.concatenate([np.ones_like(gyro[:1]), gyro / np.float32(2 * rate)])
     turns /= np.sqrt(np.square(turns).sum(axis=0))
     reach = 1
@@ -28,13 +24,7 @@ def attitude(gyro: np.ndarray, rate: float) -> np.ndarray:
         vector = first[0] * then[1:] + then[0] * first[1:] + cross(first[1:], then[1:])
         turns[0, :, reach:], turns[1:, :, reach:] = scalar, vector
         reach *= 2
-    return turns
-
-
-def rotate(quaternion: np.ndarray, vector: np.ndarray, back: bool = False) -> np.ndarray:
-    axis = -quaternion[1:] if back else quaternion[1:]
-    twice = 2 * cross(axis, vector)
-    return np.asarray(vector + quaternion[0] * twice + cross(axis, twice))
+    return turns[0], turns[1:]
 
 
 def main_axis(vector: np.ndarray) -> np.ndarray:

@@ -33,4 +33,5 @@ FEATURES = {
         "harflow.features.orientation_free:orientation_free", {"pca": 30}
     ),
     "gravity_frame": FeatureEntry("harflow.features.gravity_frame:gravity_frame", exportable=True),
+    "upright": FeatureEntry("harflow.features.gravity_frame:upright", exportable=True),
 }

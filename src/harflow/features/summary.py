@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from harflow.features.base import Block, by_channel, per_channel
+from harflow.features.arrays import Array, namespace
+from harflow.features.base import Block, per_channel
 from harflow.signals.channels import Layout
 
 
-def summary(x: np.ndarray, layout: Layout) -> Iterator[Block]:
-    series = by_channel(x)
-    yield per_channel("mean", layout.channels, series.mean(axis=-1))
-    yield per_channel("std", layout.channels, series.std(axis=-1))
-    yield per_channel("min", layout.channels, series.min(axis=-1))
-    yield per_channel("max", layout.channels, series.max(axis=-1))
+def summary(x: Array, layout: Layout) -> Iterator[Block]:
+    xp = namespace(x)
+    series = xp.transposed(x)
+    mean = xp.mean(series)
+    centred = series - mean
+    std = xp.sqrt(xp.mean(centred * centred))
+    measures = {"mean": mean, "std": std, "min": xp.min(series), "max": xp.max(series)}
+    for group, values in measures.items():
+        yield per_channel(group, layout.channels, values[..., 0])
