@@ -103,9 +103,10 @@ def new_method(kind, **changes):
         pytest.skip("needs harflow's `minirocket` extra")
     entry = ClassifierSpec(kind).entry
     settings = {**(NETWORK if entry.network else {}), **SETTINGS.get(kind, {}), **changes}
+    spec = ClassifierSpec.parse({"from": kind, **settings})
     few = FeatureSpec("summary", groups=["std", "max"], normalise="zscore")
-    features = FeatureSpec(entry.features) if entry.features else few
-    return Method(features, ClassifierSpec.parse({"from": kind, **settings}), seed=3)
+    features = FeatureSpec(spec.features) if spec.features else few
+    return Method(features, spec, seed=3)
 
 
 def fitted(kind):

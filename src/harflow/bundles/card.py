@@ -93,6 +93,9 @@ def _rejection(manifest: Manifest) -> list[str]:
             f" The first fold's model rejected {rejection['lost']:.1%} of its "
             f"{rejection['windows']:,} held-out ones."
         )
+        if lost := rejection.get("lost_by_class"):
+            worst = max(lost, key=lost.get)
+            note += f" The class that lost most was {_text(worst)}, with {lost[worst]:.1%}."
     else:
         note += " That share was not verified on held-out people."
     note += (

@@ -8,7 +8,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.files import read_json
 from harflow.counting.labels import default_count
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # A model that never answers `unknown` is still written in the format that every release reads.
 FORMAT_WITHOUT_REJECTION = 1
 MANIFEST, CARD, STATE = "bundle.json", "README.md", "state"

@@ -53,5 +53,6 @@ CLASSIFIERS = {
         "harflow.models.recommended.accurate:Accurate", features="gravity_frame"
     ),
     "tiny": _network("recommended.tiny:Tiny", features="none"),
+    "general": _network("recommended.general:General", features="upright"),
     "minirocket": ClassifierEntry("harflow.models.minirocket:MiniRocket", features="none"),
 }

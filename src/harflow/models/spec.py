@@ -39,8 +39,15 @@ class ClassifierSpec:
     @property
     def features(self) -> str | None:
         """The feature set that the method brings, if it takes no other."""
-        any_way_round = self.kind == "accurate" and self.settings.get("orientation") == "any"
-        return "upright" if any_way_round else self.entry.features
+        return (
+            "upright" if self.kind == "accurate" and self.any_orientation else self.entry.features
+        )
+
+    @property
+    def any_orientation(self) -> bool:
+        """Whether it ignores how the sensor is turned. Then its rejector must, too."""
+        is_set = self.kind in ("accurate", "tiny") and self.settings.get("orientation") == "any"
+        return is_set or self.kind == "general"
 
     @property
     def foreign(self) -> str | None:
