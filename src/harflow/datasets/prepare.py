@@ -11,13 +11,14 @@ import pandas as pd
 from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.ordering import natural_sort
 from harflow.datasets.channel_choice import with_channels
+from harflow.reading.collection.spellings import Corrected
 from harflow.signals.channels import Layout
 from harflow.signals.derivation import ChannelPicker, filtered_sensors
 from harflow.signals.recordings import NAMES, Recordings
 from harflow.signals.resampling import resample, same_rate
 from harflow.signals.stretches import UNLABELLED, ReadReport, Stretch
 
-SEGMENT_COLUMNS = [*NAMES, "stretch", "row", "start", "length"]
+SEGMENT_COLUMNS = [*NAMES, "stretch", "row", "start", "length", "file", "file_start_s"]
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,18 @@ class Selection:
     subjects: list[str] | None = None
 
     def relabel(self, label: str) -> str:
-        kept = label if self.labels is None else self.labels.get(label, UNLABELLED)
-        return kept or self.null_label or UNLABELLED
+        kept = label
+        if self.labels is not None:
+            is_final = isinstance(label, Corrected) and label in self.labels.values()
+            kept = self.labels.get(label, label if is_final else UNLABELLED)
+        return str(kept) or self.null_label or UNLABELLED
 
 
 def prepare(stretches: Iterable[Stretch], selection: Selection, report: ReadReport) -> Recordings:
     blocks: list[np.ndarray] = []
     provided: list[np.ndarray] = []
     segments: list[tuple[Any, ...]] = []
+    counts: list[float] = []
     trial_lengths: Counter[tuple[str, str]] = Counter()
     labels_seen: set[str] = set()
     first: Stretch | None = None
@@ -63,7 +68,9 @@ def prepare(stretches: Iterable[Stretch], selection: Selection, report: ReadRepo
         trial = stretch.subject, stretch.trial
         for label, offset, length in _runs(stretch, len(signals), selection, labels_seen):
             start = trial_lengths[trial] + offset
-            segments.append((*trial, label, len(blocks), row + offset, start, length))
+            in_file = stretch.source, stretch.start + offset / layout.rate
+            segments.append((*trial, label, len(blocks), row + offset, start, length, *in_file))
+            counts.append(_true_count(stretch, offset, offset + length, len(signals)))
         if stretch.provided is not None:
             provided.append(stretch.provided)
         blocks.append(signals)
@@ -76,6 +83,8 @@ def prepare(stretches: Iterable[Stretch], selection: Selection, report: ReadRepo
             "acceleration, while others hold the device's own. Prefer `channels: [acc]` for them."
         )
     table = pd.DataFrame(segments, columns=SEGMENT_COLUMNS)
+    if not np.isnan(counts).all():
+        table["count"] = counts
     _check_labels(table, selection, labels_seen, report)
     return Recordings(
         _joined(blocks, row),
@@ -141,7 +150,7 @@ def _runs(
         starts, labels = np.zeros(1, int), [stretch.labels]
     else:
         starts = np.r_[0, np.flatnonzero(stretch.labels[1:] != stretch.labels[:-1]) + 1]
-        labels = [str(label) for label in stretch.labels[starts]]
+        labels = [x if isinstance(x, Corrected) else str(x) for x in stretch.labels[starts]]
     seen.update(labels)
     edges = [*(-(-starts * length // len(stretch.signals))).tolist(), length]
     runs: list[tuple[str, int, int]] = []
@@ -151,6 +160,13 @@ def _runs(
         if end > start:
             runs.append((label, start, end - start))
     yield from runs
+
+
+def _true_count(stretch: Stretch, first: int, last: int, length: int) -> float:
+    """The steps or repetitions in these of its `length` resampled samples; NaN if not known."""
+    scale, known = length / len(stretch.signals), (stretch.counts or {}).items()
+    inside = [count for sample, count in known if first <= sample * scale < last]
+    return sum(inside) if inside else np.nan
 
 
 def _check_labels(
@@ -166,7 +182,9 @@ def _check_labels(
             "no sample has a label. Give --label, a `pattern` with {label}, a label column, "
             "or a table of `intervals`."
         )
-    if selection.labels is not None and (rest := seen - {UNLABELLED, *selection.labels}):
+    rest = seen - {UNLABELLED, *(selection.labels or ())}
+    rest -= {label for label in rest if isinstance(label, Corrected)} & set(segments["label"])
+    if selection.labels is not None and rest:
         report.notes.append(f"Left out by `labels`: {', '.join(sorted(rest))}.")
 
 

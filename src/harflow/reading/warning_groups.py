@@ -1,10 +1,15 @@
 """Warnings that differ only in their file, and in names and numbers, said once."""
 
 import re
+import textwrap
 from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+
+from harflow.core.files import write_text
 
 PASSED_OVER = "Passed over: "
 MOST_NAMED = 3
+SCREEN, MOST_SHOWN = 1600, 6  # characters, and warnings
 # A quoted name, or a number that is no part of a word or path
 _DETAIL = re.compile(r"((?<!\w)'[^']*'(?!\w)|(?<![^\s(])-?\d+(?:[.,:]\d+)*%?(?![\w/]))")
 
@@ -13,10 +18,24 @@ class Routine(str):
     """A warning about no loss of data, so that not every file it is for need be named."""
 
 
-def listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str], most: int = MOST_NAMED) -> str:
     """The first few, and how many more there are."""
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def on_a_screen(warnings: Iterable[str], file: Path) -> list[str]:
+    """The lines for the console. If the warnings would fill it, `file` gets them all in full."""
+    lines = [f"warning: {text}" for text in dict.fromkeys(warnings)]
+    if sum(map(len, lines)) <= SCREEN and len(lines) <= MOST_SHOWN:
+        return lines
+    try:
+        write_text(file, "\n".join([*lines, ""]))
+    except OSError:
+        return lines
+    shown = lines[:MOST_SHOWN]
+    shown = [textwrap.shorten(line, SCREEN // len(shown), placeholder=" …") for line in shown]
+    return [*shown, f"warning: {file} has the full text of all warnings ({len(lines)})."]
 
 
 def merged(warnings: Iterable[str], files: Collection[str]) -> list[str]:

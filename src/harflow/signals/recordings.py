@@ -25,7 +25,9 @@ class Recordings:
 
     `segments` has a row per gap-free stretch of one trial with one label (empty if unlabelled):
     subject, trial, label, `stretch` (shared by segments with no gap between them), `row` (where
-    it starts in `signals`), `start` (where it starts in its trial) and `length`.
+    it starts in `signals`), `start` (where it starts in its trial) and `length`; then `file`, and
+    `file_start_s` (where it starts in that file's recording), which older imports lack. A dataset
+    with true steps or repetitions has `count` too.
     """
 
     signals: np.ndarray  # (samples, channels), float32
@@ -86,6 +88,8 @@ class Recordings:
     def unit_codes(self) -> dict[str, np.ndarray]:
         """A number for each segment's "subject", and one for its "trial"."""
         keys = {"subject": ["subject"], "trial": ["subject", "trial"]}
+        if "dataset" in self.segments:  # where several are combined
+            keys["dataset"] = ["dataset"]
         return {unit: self.segments.groupby(key).ngroup().to_numpy() for unit, key in keys.items()}
 
     def segment_at(self, rows: np.ndarray) -> np.ndarray:

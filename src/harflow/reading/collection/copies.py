@@ -4,7 +4,7 @@ import hashlib
 import shlex
 from collections.abc import Iterator
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from harflow.reading.sources.known import PHONE_PAGE_PREFIX
 from harflow.reading.warning_groups import listed
 from harflow.signals.stretches import ReadReport, Stretch
 
+T = TypeVar("T")
+
 
 class Recorded(NamedTuple):
     stretch: Stretch
-    start: float  # seconds from its recording's start
     samples: np.ndarray  # its first sensor, before any resampling
 
 
@@ -42,7 +43,8 @@ def without_copies(runs: list[Recorded], options: Options, report: ReadReport) -
     if not twins:
         return [run.stretch for run in runs]
 
-    pairs = [{runs[index].stretch.subject for index in each[:2]} for each in twins]
+    linked = _linked([set(each[:2]) for each in twins])
+    sharing = [{runs[index].stretch.subject for index in group} for group in linked]
     dropped = [runs[index] for index in sorted({each.copy for each in twins})]
     names = list(dict.fromkeys(_name(run.stretch) for run in dropped))
     if options.duplicates == "stop":
@@ -51,7 +53,7 @@ def without_copies(runs: list[Recorded], options: Options, report: ReadReport) -
             f"{twins[0].places} hold the same samples, which would leak across a split.{more} "
             "Remove one of each pair, or set `duplicates: drop` (--drop-duplicates) to keep the "
             "longer. If one corrects the other, add it with --replace."
-            + "".join(f" {advice}" for advice in _same_person(pairs, set().union(*pairs)))
+            + "".join(f" {advice}" for advice in _same_person(sharing, set().union(*sharing)))
         )
     report.dropped["copy of another recording"] += sum(len(run.samples) for run in dropped)
     more = f" In all, copies were dropped from {', '.join(names)}." if len(names) > 1 else ""
@@ -59,8 +61,8 @@ def without_copies(runs: list[Recorded], options: Options, report: ReadReport) -
         f"{twins[0].places} hold the same samples. The second was dropped.{more}"
     )
     report.warnings += [
-        f"{advice} Until then, that person may stand on both sides of a split."
-        for advice in _same_person(pairs, {runs[index].stretch.subject for index in kept})
+        f"{advice} Until then, one person may stand on both sides of a split."
+        for advice in _same_person(sharing, {runs[index].stretch.subject for index in kept})
     ]
     return [runs[index].stretch for index in kept]
 
@@ -90,7 +92,7 @@ def _twins(runs: list[Recorded], among: list[int]) -> Iterator[Twins]:
 def _place(run: Recorded, row: int, length: int) -> str:
     stretch = run.stretch
     period = len(stretch.signals) / stretch.rate / len(run.samples)
-    start, end = (run.start + each * period for each in (row, row + length))
+    start, end = (stretch.start + each * period for each in (row, row + length))
     return (
         f"{stretch.source} (subject '{stretch.subject}', trial '{stretch.trial}', "
         f"{start:.1f} to {end:.1f} s)"
@@ -102,13 +104,29 @@ def _name(stretch: Stretch) -> str:
     return stretch.source if is_whole_file else f"trial '{stretch.trial}' of '{stretch.subject}'"
 
 
-def _same_person(pairs: list[set[str]], present: set[str]) -> Iterator[str]:
-    """Advice on the subjects that copies link, directly or through others."""
-    groups: list[set[str]] = []
-    for pair in pairs:
-        linked = pair.union(*(group for group in groups if group & pair))
-        groups = [*(group for group in groups if not group & pair), linked]
-    people = sorted(natural_sort(group & present) for group in groups if len(group & present) > 1)
+def _linked(sets: list[set[T]]) -> list[set[T]]:
+    """Those that overlap, directly or through others, joined."""
+    groups: list[set[T]] = []
+    for each in sets:
+        joined = each.union(*(group for group in groups if group & each))
+        groups = [*(group for group in groups if not group & each), joined]
+    return groups
+
+
+def _same_person(sharing: list[set[str]], present: set[str]) -> Iterator[str]:
+    """Advice on the subjects who hold the same recording. Only two who share one are merged."""
+    people = []
+    for group in sorted(_linked(sharing), key=natural_sort):
+        met = {name: set().union(*(each for each in sharing if name in each)) for name in group}
+        hub = max(natural_sort(group), key=lambda name: len(met[name]))
+        if all(others == group for others in met.values()):
+            people += [natural_sort(group & present)] if len(group & present) > 1 else []
+        elif hub in present:
+            others = " and ".join(f"'{name}'" for name in natural_sort(met[hub] - {hub}))
+            yield (
+                f"'{hub}' shares recordings with {others}, who seem to be different people. "
+                f"Check whose the files of '{hub}' are."
+            )
     if people:
         who = "; ".join(" and ".join(f"'{name}'" for name in names) for names in people)
         merges = (shlex.quote(f"{name}={first}") for first, *rest in people for name in rest)

@@ -1,7 +1,9 @@
 """Intervals laid onto recordings. Where their times can be read two ways, only one may fit."""
 
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import groupby
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -27,18 +29,22 @@ class Labeller:
         self._used: set[str] = set()
         self._in_hours: dict[str, bool] = {}  # by table, for a bare 10:02
 
-    def labelled(self, recording: Recording) -> list[Run]:
+    def labelled(self, recording: Recording) -> tuple[list[Run], list[dict[int, int]]]:
+        """With each run's true counts, by the middle sample of their intervals."""
         own = [interval for interval in self._intervals if interval.is_in(recording)]
+        counts: list[dict[int, int]] = [{} for _ in recording.runs]
         if not (own and recording.runs):
-            return recording.runs
+            return recording.runs, counts
         self._check_reach(own, recording)
         labels = [np.full(len(run.signals), UNLABELLED, dtype=object) for run in recording.runs]
         for _, group in groupby(own, lambda interval: interval.table):
             intervals = list(group)
-            spans = self._spans(intervals, recording)
+            spans = self.spans(intervals, recording)
             _check_one_pass(intervals, spans, recording)
-            for each, run_spans in zip(labels, _samples(spans, recording), strict=True):
-                for interval, (start, end) in zip(intervals, run_spans, strict=True):
+            samples = _samples(spans, recording)
+            for run, (each, run_spans) in enumerate(zip(labels, samples, strict=True)):
+                for row, (start, end) in enumerate(run_spans):
+                    interval = intervals[row]
                     if other := labels_in(each[start:end]) - {UNLABELLED, interval.label}:
                         raise HarflowError(
                             f"{interval.place}: in {recording.source} this overlaps an interval "
@@ -47,12 +53,23 @@ class Labeller:
                     each[start:end] = interval.label
                     if end > start:
                         self._used.add(interval.place)
+                        # A count holds for the whole interval, and so not where a gap cuts it.
+                        seconds = np.ptp(spans[run, row]) - (end - start) / recording.rate
+                        if interval.count is not None and seconds < SLACK_S:
+                            counts[run][int(start + end) // 2] = interval.count
         return [
             replace(run, labels=np.where(each == UNLABELLED, run.labels, each))
             for run, each in zip(recording.runs, labels, strict=True)
-        ]
+        ], counts
 
-    def remark_on_unused(self) -> None:
+    def remark_on_unused(self, has_labels: bool) -> None:
+        if self._intervals and not has_labels:
+            first = self._intervals[0]
+            whose = " and ".join(f"the {key} '{name}'" for key, name in first.owner.items())
+            raise HarflowError(
+                f"no sample has a label, as no row of {first.table} meets a recording. Check its "
+                f"times{f' and names: its first row is for {whose}' if whose else ''}."
+            )
         self._report.warnings += [
             f"{interval.place}: this interval labels no sample. Check its times and names."
             for interval in self._intervals
@@ -75,11 +92,19 @@ class Labeller:
                     "is wrong, give it a file or subject column."
                 )
 
-    def _spans(self, intervals: list[Interval], recording: Recording) -> np.ndarray:
+    def spans(self, intervals: list[Interval], recording: Recording) -> np.ndarray:
         """(runs, intervals, 2): each start and end, in seconds from each run's start."""
+        spans = np.empty((len(recording.passages), len(intervals), 2))
+        for kind in {interval.from_start for interval in intervals}:
+            rows = [row for row, each in enumerate(intervals) if each.from_start == kind]
+            spans[:, rows] = self._read_alike([intervals[row] for row in rows], recording)
+        return spans
+
+    def _read_alike(self, intervals: list[Interval], recording: Recording) -> np.ndarray:
         first = intervals[0]
         _check_zones(intervals, recording, self._report)
-        if any(interval.start.is_short or interval.end.is_short for interval in intervals):
+        is_short = any(each.start.is_short or each.end.is_short for each in intervals)
+        if is_short and not first.from_start:
             readings = {
                 hours: _placed(intervals, recording, hours=hours) for hours in (False, True)
             }
@@ -110,8 +135,33 @@ class Labeller:
         return readings[fitting[0]]
 
 
+def placed(intervals: list[Interval], recording: Recording) -> np.ndarray:
+    """(intervals, 2): one table's starts and ends, in seconds from the recording's start."""
+    spans = Labeller(intervals, ReadReport()).spans(intervals, recording)
+    starts = np.array([passage.start for passage in recording.passages])
+    # A moment is timed by the last run that began before it.
+    run = np.maximum((spans >= -1e-6).sum(axis=0) - 1, 0)
+    return np.asarray(np.take_along_axis(spans, run[None], 0)[0] + starts[run])
+
+
+def overlaid(
+    runs: list[Run], rate: float, start: float, end: float, label: str
+) -> tuple[list[Run], int]:
+    """With `label` between two seconds of their recording; and the samples that it reaches."""
+    changed, reached = [], 0
+    for run in runs:
+        rows = np.ceil((np.array([start, end]) - run.start - 1e-6) * rate)
+        first, last = np.clip(rows, 0, len(run.signals)).astype(int)
+        if last > first:
+            labels = np.full(len(run.signals), run.labels, dtype=object)
+            labels[first:last].fill(label)
+            run, reached = replace(run, labels=labels), reached + last - first
+        changed.append(run)
+    return changed, reached
+
+
 def _lengths(recording: Recording) -> np.ndarray:
-    return np.array([len(run.signals) for run in recording.runs])[:, None, None]
+    return np.array([len(run.signals) for run in recording.passages])[:, None, None]
 
 
 def _samples(spans: np.ndarray, recording: Recording) -> np.ndarray:
@@ -157,48 +207,83 @@ def _is_absolute(moment: Moment) -> bool:
 
 
 def _check_zones(intervals: list[Interval], recording: Recording, report: ReadReport) -> None:
-    timing = recording.tables[0].rows.timing
+    timing, clock = recording.tables[0].rows.timing, recording.clock
+    is_named = clock is not None and isinstance(clock.zone, ZoneInfo)
     absolute = [interval for interval in intervals if _is_absolute(interval.start)]
     local = [i for i in intervals if i.start.is_text and not i.start.is_zoned]
-    if absolute and timing.is_text and not timing.zones:
+    local = [i for i in local if i.start.seconds > DATED or not i.from_start]
+    if absolute and (clock.zone is None if clock else timing.is_text and not timing.zones):
         raise HarflowError(
             f"{absolute[0].place}: this time is in a known zone, but {recording.source} states "
-            "none. Write the times as that file does."
+            "none. Write the times as its own clock shows them, or set `timezone` (--timezone)."
         )
-    if local and len(timing.zones) > 1:
+    if is_named and all(interval.start.seconds > DATED for interval in local):
+        return
+    offsets = {time.utcoffset() for time in clock.at([0, _duration(recording)])} if clock else ()
+    if local and max(len(timing.zones), len(offsets)) > 1:
         raise HarflowError(
             f"{local[0].place}: {recording.source} changes its offset from UTC. Write the "
-            "offset after each time, as in 10:02:00+01:00."
+            "offset after each time, as in 10:02:00+01:00, or give dates and --timezone."
         )
-    if local and not timing.is_text and recording.runs[0].stamp > DATED:
+    if local and clock and clock.kind == "unix" and not is_named:
         report.warnings.append(
             Routine(
                 f"{recording.source} has Unix time stamps, so times of day in {local[0].table} "
-                "count as UTC. If they are local, write their offset, as in 10:02:00+01:00."
+                "count as UTC. If they are local, set `timezone` (--timezone)."
             )
         )
+
+
+def _duration(recording: Recording) -> float:
+    last = recording.passages[-1]
+    return last.start + len(last.signals) / recording.rate
 
 
 def _placed(
     intervals: list[Interval], recording: Recording, hours: bool = False, day_first: bool = False
 ) -> np.ndarray:
-    """The spans under one reading. Both sides go by the recording's wall clock."""
-    timing = recording.tables[0].rows.timing
-    zone = timing.zones[0] if timing.zones else 0
-
-    def seconds(moment: Moment) -> float:
-        scale = 60 if hours and moment.is_short else 1
-        return (
-            moment.seconds * scale + day_first * moment.to_day_first + zone * _is_absolute(moment)
-        )
-
-    spans = np.array([[seconds(interval.start), seconds(interval.end)] for interval in intervals])
-    stamps = np.array([run.stamp for run in recording.runs]) + zone
+    """The spans under one reading: as instants if they are dated, else by the wall clock."""
+    timing, clock = recording.tables[0].rows.timing, recording.clock
+    moments = [moment for interval in intervals for moment in (interval.start, interval.end)]
+    spans = np.reshape(
+        [
+            m.seconds * (60 if hours and m.is_short else 1) + day_first * m.to_day_first
+            for m in moments
+        ],
+        (-1, 2),
+    )
+    is_absolute = np.reshape(list(map(_is_absolute, moments)), (-1, 2))
+    stamps = np.array([passage.stamp for passage in recording.passages])
     if spans.min() > DATED:
-        origins = stamps + day_first * timing.to_day_first
+        if clock and clock.zone:
+            for row, side in np.argwhere(~is_absolute):
+                spans[row, side] -= _offset(spans[row, side], clock.zone, intervals[row].place)
+        origins = (clock.instants if clock else stamps) + day_first * timing.to_day_first
+    elif intervals[0].from_start:
+        origins = np.array([passage.start for passage in recording.passages])
     else:
+        zone = timing.zones[0] if timing.zones else 0
+        if clock and clock.zone:
+            zone = (clock.start.utcoffset() or timedelta()).total_seconds()
+        # A file may count from 0, and give the time of its start apart.
+        is_of_day = intervals[0].start.is_text and spans.min() > _duration(recording)
+        stamps = (clock.instants if clock and (stamps[0] > DATED or is_of_day) else stamps).copy()
+        stamps += zone * (stamps[0] > DATED or not clock)
+        spans = spans + zone * is_absolute
         origins = _origins(intervals[0], spans, stamps, recording)
     return np.asarray(spans - origins[:, None, None])
+
+
+def _offset(reading: float, zone: tzinfo, place: str) -> float:
+    """Seconds east of UTC, when the clocks of this zone show `reading`."""
+    time = datetime.fromtimestamp(reading, UTC).replace(tzinfo=zone)
+    first, second = (time.replace(fold=fold).utcoffset() or timedelta() for fold in (0, 1))
+    if first > second:
+        raise HarflowError(
+            f"{place}: {time:%Y-%m-%d %H:%M} occurs twice in {zone}, as summer time ends. Write "
+            "the offset after it, as in 02:10:00+01:00."
+        )
+    return first.total_seconds()
 
 
 def _origins(
@@ -206,8 +291,8 @@ def _origins(
 ) -> np.ndarray:
     """Each run's start on the clock of undated intervals: the file's own, or from its start."""
     first, last = spans.min(), spans.max()
-    starts = np.array([run.start for run in recording.runs])
-    duration = starts[-1] + len(recording.runs[-1].signals) / recording.rate
+    starts = np.array([passage.start for passage in recording.passages])
+    duration = _duration(recording)
     if abs(stamps[0]) < SLACK_S and np.all(np.diff(stamps) > 0):
         return stamps
     if abs(stamps[0]) < SLACK_S and not interval.start.is_text and last <= duration + SLACK_S:

@@ -1,4 +1,4 @@
-"""Whose recording it is, and of what: from `paths`, columns, `pattern`, then intervals."""
+"""Whose recording it is, and of what: from `paths`, columns, a list, `pattern`, then intervals."""
 
 import unicodedata
 from collections import defaultdict
@@ -13,6 +13,10 @@ from harflow.reading.sources.known import PHONE_PAGE_PREFIX
 from harflow.signals.stretches import UNLABELLED, ReadReport
 
 
+class NoSubjectError(HarflowError):
+    """Nothing says whose a recording is."""
+
+
 class Namer:
     def __init__(
         self, options: Options, intervals: list[Interval], top_folders: dict[str, str]
@@ -21,16 +25,16 @@ class Namer:
         self._after_label: dict[str, dict[str, str]] = defaultdict(dict)  # a file for each word
         self._archives: dict[str, set[str]] = defaultdict(set)  # by the subject that is their top
 
-    def named(self, recording: Recording) -> tuple[Recording, str]:
+    def named(self, recording: Recording, listed: dict[str, str]) -> tuple[Recording, str]:
         """With its subject and trial; and the label of whatever has no other."""
         names = {key: text for key in ("subject", "trial") if (text := getattr(recording, key))}
-        names |= self._options.names_at(recording.source)
+        names = listed | names | self._options.names_at(recording.source)
         names = self._from_pattern(recording, names) | names
         known = replace(recording, subject=names.get("subject", ""), trial=names.get("trial", ""))
         names = self._from_intervals(known) | names
         if "subject" not in names:
             example = "{subject}/{label}" if "/" in recording.name else "{subject}_{label}"
-            raise HarflowError(
+            raise NoSubjectError(
                 f"{recording.source}: nothing says whose recording this is. Give --subject NAME, "
                 f"or a `pattern` that fits the end of '{recording.name}', such as "
                 f"--pattern '{example}'."

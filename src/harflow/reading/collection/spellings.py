@@ -14,6 +14,10 @@ from harflow.reading.options import Options
 from harflow.signals.stretches import UNLABELLED, Stretch
 
 
+class Corrected(str):
+    """A label from a correction, which may give a class as the dataset's `labels` rename it."""
+
+
 def labels_in(labels: str | np.ndarray) -> set[str]:
     if isinstance(labels, str):
         return {labels}
