@@ -1,10 +1,18 @@
+import subprocess
+from pathlib import Path
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 from projects import Project
 from typer.testing import CliRunner
 
 from harflow.cli.main import cli
+from harflow.core.digests import Digests
 from harflow.core.errors import HarflowError
+from harflow.project import inputs
+from harflow.project.revisions import Revision
+from harflow.study.loading import load_study
 
 STUDY = """
 classifiers: {forest: {n_estimators: %d}}
@@ -101,3 +109,79 @@ def test_in_markdown_a_name_stays_text(project):
 def test_what_cannot_be_compared_is_named(project, arguments, message):
     with pytest.raises(HarflowError, match=message):
         compare(*arguments)
+
+
+@pytest.fixture
+def has_run(project, monkeypatch):
+    """As after a run on two recordings, with a module of the project's own, and a commit."""
+    project.write("data/raw/lab/a.csv", "1")
+    project.write("data/raw/lab/b/c.csv", "22")
+    project.write(".gitignore", "/data/raw/lab/")
+    monkeypatch.setattr(inputs, "is_current", lambda *arguments: True)
+
+    def run():
+        jobs = {"fit": SimpleNamespace(code=[Path("mine.py")], name="key")}
+        plan = {"study": load_study("test"), "jobs": jobs, "publish": jobs["fit"]}
+        plan |= {"results": Path("results/test"), "digests": Digests(inputs.DIGESTS)}
+        inputs.Inputs(SimpleNamespace(**plan)).record()
+
+    run()
+    project.commit()
+    assert "out of date" not in compare("HEAD")
+    return run
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "cause"),
+    [
+        ("config/datasets/lab.yaml", "25", "30", "setting lab.yaml.rate: 25 → 30"),
+        ("data/raw/lab.dvc", "b.dir", "c.dir", "data lab: changed"),
+        ("mine.py", "2", "3", "code: mine.py"),
+    ],
+)
+def test_a_commit_that_was_not_run_is_out_of_date(project, has_run, file, old, new, cause):
+    project.edit(file, old, new)
+    project.commit()
+    for revisions in (("HEAD~", "HEAD"), ("HEAD", "HEAD~")):
+        said = compare(*revisions)
+        assert f"results of HEAD are out of date. Since they were made: {cause}" in said
+        assert "Unchanged" not in said and "HEAD~ are out" not in said
+    has_run()
+    project.commit()
+    assert "Unchanged: 6 of 6" in compare("HEAD~2", "HEAD")
+
+
+def test_a_removed_recording_is_seen_before_dvc_records_it(project, has_run):
+    project.write("data/raw/lab/Thumbs.db", "x")
+    project.write("data/raw/lab/._a.csv", "x")
+    assert "are the same" in compare("HEAD")
+    Path("data/raw/lab/a.csv").unlink()
+    assert "the working tree are out of date" in compare("HEAD")
+    has_run()
+    project.commit()
+    said = compare("HEAD~", "HEAD")
+    assert "data lab: changed, 2 files of 3 bytes → 1 file of 2 bytes" in said
+    assert "out of date" not in said
+
+
+def test_results_of_an_earlier_release_may_be_out_of_date(project):
+    project.commit()
+    project.edit("config/datasets/lab.yaml", "25", "30")
+    assert "may be out of date" in compare("HEAD")
+
+
+def test_an_experiment_s_name_means_that_of_the_present_commit(project):
+    def git(*words):
+        return subprocess.check_output(["git", *words], text=True).strip()
+
+    project.commit()
+    first, second = git("rev-parse", "HEAD~", "HEAD").split()
+    for base, experiment in ((first, second), (second, first)):
+        git("update-ref", f"refs/exps/{base[:2]}/{base[2:]}/big", experiment)
+    assert Revision.named("big").commit == first
+    git("checkout", "--quiet", first)
+    assert Revision.named("big").commit == second
+    project.write("mine.py", "size = 9")
+    project.commit()
+    with pytest.raises(HarflowError, match="'big' is ambiguous"):
+        Revision.named("big")

@@ -1,6 +1,5 @@
 """What changed in a study between two revisions, and whether it is more than noise."""
 
-import json
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ import pandas as pd
 from harflow.evaluation import ranking, typeset
 from harflow.evaluation.tables import SUBJECT_PREFIX
 from harflow.project.revisions import Revision
+from harflow.reading.warning_groups import listed
 from harflow.report.formatting import counted
 
 VERDICTS = {ranking.BETTER: "better", ranking.UNDECIDED: "within noise"}
@@ -36,7 +36,8 @@ class Comparison:
         causes = "\n".join(f"- {typeset.markdown_text(cause)}" for cause in self.causes)
         table = typeset.markdown(self.cells).rstrip() if len(self.cells) else ""
         heading = f"### {typeset.markdown_text(self.heading)}"
-        return "\n\n".join(filter(None, [heading, causes, table, self.footnote]))
+        footnote = typeset.markdown_text(self.footnote)
+        return "\n\n".join(filter(None, [heading, causes, table, footnote]))
 
 
 def compare(old: Revision, new: Revision, study: str | None) -> Comparison:
@@ -54,15 +55,31 @@ def compare(old: Revision, new: Revision, study: str | None) -> Comparison:
             for cell in one.index
             if cell not in other.index
         ]
+    now = {revision: revision.inputs(study) for revision in (old, new)}
+    causes = _causes(now[old], now[new], code := new.code_changed_since(old))
+    stale = [
+        f"The results of {revision.name} are out of date. Since they were made: {'; '.join(since)}."
+        for revision, inputs in now.items()
+        if (since := _since_the_run(revision.recorded(study), inputs))
+    ]
+    # No record covers harflow's own source, in a checkout of it.
+    is_unknown = not new.recorded(study) or any(name.startswith("src/harflow/") for name in code)
+    if causes and is_unknown and not (rows or stale):
+        stale = [f"No result differs, so those of {new.name} may be out of date."]
     footnote = f"Unchanged: {len(both) - len(changed)} of {counted(len(both), 'cell')}."
     if changed:
         footnote += (
             " Changes are in points of accuracy, with the interval of a test paired by subject, "
             "under Holm's correction within a dataset and protocol."
         )
+    if stale:
+        own = f"{footnote} " if rows else ""
+        footnote = f"{own}{' '.join(stale)} Run the study there, and compare again."
+    unexplained = "No change of settings, data or code was found. Libraries or machines may differ."
+    same = unexplained if rows else "The settings, the data and the code are the same."
     return Comparison(
         f"{study}: from {old.name} to {new.name}",
-        _causes(old, new, study) or ["The settings, the data and the code are the same."],
+        causes or [same],
         pd.DataFrame(rows, columns=COLUMNS, dtype=object).fillna(""),
         footnote,
     )
@@ -111,27 +128,28 @@ def _tested(
     return sorted(rows.values(), key=lambda row: row["verdict"] not in ("better", ranking.WORSE))
 
 
-def _causes(old: Revision, new: Revision, study: str) -> list[str]:
-    (before, old_folders), (after, new_folders) = old.settings(study), new.settings(study)
+def _since_the_run(recorded: dict[str, Any] | None, now: dict[str, Any]) -> list[str]:
+    if recorded is None:
+        return []
+    code = [name for name, digest in recorded["code"].items() if now["code"][name] != digest]
+    known = {name: data for name, data in now["data"].items() if data}
+    return _causes(recorded, now | {"data": known}, code)
+
+
+def _causes(old: dict[str, Any], new: dict[str, Any], code: list[str]) -> list[str]:
+    before, after = old["settings"], new["settings"]
     causes = [
-        f"setting {name}: {_shown(before, name)} → {_shown(after, name)}"
+        f"setting {name}: {before.get(name, 'not set')} → {after.get(name, 'not set')}"
         for name in {**before, **after}
-        if _shown(before, name) != _shown(after, name)
+        if before.get(name) != after.get(name)
     ]
-    for folder in sorted(old_folders & new_folders):
-        was, now = old.data(folder), new.data(folder)
+    for folder in sorted(old["data"].keys() & new["data"].keys()):
+        was, now = old["data"][folder], new["data"][folder]
         if not (was and now):
             causes.append(f"data {folder}: not known, as DVC does not track it in both")
         elif was.get("md5") != now.get("md5"):
             causes.append(f"data {folder}: changed, {_amount(was)} → {_amount(now)}")
-    if files := new.code_changed_since(old):
-        more = f" and {len(files) - MOST_FILES_NAMED} more" if len(files) > MOST_FILES_NAMED else ""
-        causes.append(f"code: {', '.join(files[:MOST_FILES_NAMED])}{more}")
-    return causes
-
-
-def _shown(settings: dict[str, Any], name: str) -> str:
-    return json.dumps(settings[name], ensure_ascii=False) if name in settings else "not set"
+    return [*causes, f"code: {listed(code, MOST_FILES_NAMED)}"] if code else causes
 
 
 def _amount(record: dict[str, Any]) -> str:

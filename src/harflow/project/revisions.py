@@ -1,10 +1,12 @@
 """What a study's results, settings and data were at a git revision, or are in the working tree."""
 
 import io
+import json
+import re
 import subprocess
 import tarfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,13 +14,13 @@ from typing import Any, Self
 
 import pandas as pd
 
+from harflow.core.digests import Digests
 from harflow.core.errors import HarflowError
 from harflow.evaluation.results import CELL_ID
 from harflow.evaluation.tables import SUBJECT_PREFIX
-from harflow.study.documents import Document
+from harflow.project import inputs
 from harflow.study.loading import chosen_study, load_study
 from harflow.workflow.plan import RESULTS
-from harflow.workflow.raw import RAW
 
 WORKING_TREE = "the working tree"
 CODE = ("*.py", "*.smk", "envs", ":!tests", ":!benchmarks")
@@ -37,7 +39,7 @@ class Revision:
         if _git("rev-parse", "--git-dir") is None:
             raise HarflowError("this folder is not in a git repository. Run it in your project.")
         commit = _git("rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
-        commit = commit or _git("for-each-ref", "--format=%(objectname)", f"refs/exps/*/*/{name}")
+        commit = commit or _experiment(name)
         if not commit:
             raise HarflowError(f"git knows no revision '{name}'. Give one such as HEAD~ or main.")
         return cls(name, commit.split()[0].decode())
@@ -45,7 +47,7 @@ class Revision:
     def read(self, path: Path) -> bytes | None:
         if self.commit:
             return _git("show", f"{self.commit}:./{path.as_posix()}")
-        return path.read_bytes() if path.is_file() else None
+        return inputs.read(path)
 
     def chosen_study(self) -> str:
         with self._config() as config:
@@ -71,22 +73,30 @@ class Revision:
         numbers = joined.drop(columns="caution").apply(pd.to_numeric, errors="coerce")
         return numbers.assign(caution=joined["caution"])
 
-    def settings(self, study: str) -> tuple[dict[str, Any], set[str]]:
-        """Each by its dotted name; and the folders of the study's raw data."""
+    def inputs(self, study: str) -> dict[str, Any]:
+        """The study's `settings` and `data` here, and the `code` that its last run used."""
         with self._config() as config:
             loaded = load_study(study, config)
-            files = [path for path in loaded.files if path.parent.name == "datasets"]
-            datasets = {path.name: Document.read(path).content for path in files}
-        folders = {dataset.folder for dataset in loaded.datasets.values()}
-        return dict(_flattened({**loaded.content, **datasets})), folders
+            settings = inputs.settings_of(loaded)
+        recorded = self.recorded(study) or {"data": {}, "code": {}}
+        digests, data = Digests(inputs.DIGESTS), dict[str, Any]()
+        for name in inputs.folders_of(loaded):
+            pointer, used = inputs.tracked(name, self.read), recorded["data"].get(name)
+            if not self.commit and (files := inputs.on_disk(name, digests)):
+                data[name] = files
+            else:  # a run may have used changes that DVC had not recorded
+                data[name] = (
+                    used if used and used["tracked"] == (pointer or {}).get("md5") else pointer
+                )
+        code = {name: inputs.digest(self.read(Path(name))) for name in recorded["code"]}
+        return {"settings": settings, "data": data, "code": code}
 
-    def data(self, folder: str) -> dict[str, Any] | None:
-        """DVC's record of a dataset: `md5`, `size` and `nfiles`."""
-        if (content := self.read(RAW / f"{folder}.dvc")) is None:
-            return None
-        with TemporaryDirectory() as scratch:
-            (path := Path(scratch, f"{folder}.dvc")).write_bytes(content)
-            return dict(Document.read(path).content["outs"][0])
+    def recorded(self, study: str) -> dict[str, Any] | None:
+        """The same, as the run that made the results found them. Earlier releases kept none."""
+        with suppress(ValueError, LookupError, TypeError):
+            content = json.loads(self.read(RESULTS / study / inputs.INPUTS) or "")
+            return dict(content) if content["format"] == inputs.FORMAT else None
+        return None
 
     def code_changed_since(self, old: "Revision") -> list[str]:
         commits = [commit for commit in (old.commit, self.commit) if commit]
@@ -109,12 +119,21 @@ class Revision:
                 raise HarflowError(f"in {self.name}, {error}".replace(f"{scratch}/", "")) from error
 
 
-def _flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in content.items():
-        if isinstance(value, Mapping) and value:
-            yield from _flattened(value, f"{prefix}{key}.")
-        elif prefix or key not in ("description", "published"):
-            yield f"{prefix}{key}", value
+def _experiment(name: str) -> bytes | None:
+    """A name is unique only among the experiments of one commit. DVC then takes HEAD's."""
+    lines = (_git("for-each-ref", "--format=%(objectname) %(refname)", "refs/exps") or b"").decode()
+    found: dict[str, str] = {}  # by the commit that it started from
+    for commit, reference in map(str.split, lines.splitlines()):
+        if match := re.fullmatch(r"refs/exps/(\w\w)/(\w{38,})/(.+)", reference):
+            found |= {match[1] + match[2]: commit} if match[3] == name else {}
+    head = (_git("rev-parse", "HEAD") or b"").decode().strip()
+    if len(found) > 1 and head not in found:
+        choices = ", ".join(f"{commit[:7]} (from {base[:7]})" for base, commit in found.items())
+        raise HarflowError(
+            f"'{name}' is ambiguous: several commits have an experiment of that name, and HEAD "
+            f"has none. Give one of {choices}."
+        )
+    return found.get(head, next(iter(found.values()), "")).encode()
 
 
 def _git(*arguments: str) -> bytes | None:

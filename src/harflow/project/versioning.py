@@ -17,15 +17,17 @@ from harflow.workflow.raw import RawData
 DEFAULT_CACHE = Path(".dvc/cache")
 
 
-def dvc_add(folders: Sequence[Path], project: Path = Path()) -> None:
+def dvc_add(folders: Sequence[Path], project: Path = Path(), lock: int | None = None) -> None:
+    """DVC holds the open file `lock` too, as it would outlive a harflow that is killed."""
     if not folders:
         return
     command = [sys.executable, "-m", "dvc", "add", "--", *map(str, folders)]
-    result = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    held = () if lock is None else (lock,)
+    result = subprocess.run(command, cwd=project, capture_output=True, text=True, pass_fds=held)
     if result.returncode:
         raise HarflowError(
             f"DVC could not track {folders[0]}: {result.stderr.strip()} "
-            f"Settle that, then run `dvc add {folders[0]}`."
+            "Settle that, then run the same command again."
         )
 
 
@@ -62,7 +64,7 @@ def _changed_in_place(raw: RawData, digests: Digests) -> Iterator[Path]:
             path, stored = raw.folder / entry["relpath"], _stored(cache, entry["md5"])
             if entry["relpath"] not in raw.files or not stored.exists():
                 continue
-            if path.stat().st_size == stored.stat().st_size and _md5(path, digests) != entry["md5"]:
+            if path.stat().st_size == stored.stat().st_size and md5(path, digests) != entry["md5"]:
                 yield path
 
 
@@ -75,7 +77,7 @@ def _configured_cache() -> Path:
     return Path(subprocess.run(command, capture_output=True, text=True).stdout.strip())
 
 
-def _md5(path: Path, digests: Digests) -> str:
+def md5(path: Path, digests: Digests) -> str:
     key = f"md5 of {digests.of_file(path)}"
     if key not in digests.derived:
         with path.open("rb") as file:
