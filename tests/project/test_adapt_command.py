@@ -162,3 +162,11 @@ def test_the_output_replaces_nothing_but_an_adapted_model(tmp_path):
     for output in bundle, bundle / "new", recording, recording.parent, tmp_path, other:
         with pytest.raises(HarflowError, match="Name a new folder"):
             adapt(bundle, recording, "--label", "walk", "-o", output)
+
+
+def test_swapped_labels_are_pointed_out(rejecting, tmp_path):
+    files = write(tmp_path / "run.csv", WALK), write(tmp_path / "walk.csv", RUN)
+    said = adapt(rejecting, *files, "--pattern", "{label}", "-o", tmp_path / "new")
+    assert said.count("'run' and 'walk' seem to be swapped") == 1
+    said = adapt(rejecting, files[0], "--label", "run", "-o", tmp_path / "new")
+    assert "confidently took most of 'run' for 'walk'" in said

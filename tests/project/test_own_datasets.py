@@ -331,7 +331,6 @@ def test_flags_give_any_name(add, name):
         (["../exports"], r"nothing says whose.*--pattern '\{subject\}/\{label\}'"),
         (["../exports", "--pattern", "{subject}-{label}"], "does not fit the pattern"),
         (["../exports", "--pattern", "{who}"], "must hold some of"),
-        (["../exports", "--subject", "ann"], "no sample has a label"),
         (["../exports", "--unit", "acc=feet"], "no unit of acceleration"),
         (["../exports/ann/sit_1.csv", "../exports/bo/sit_1.csv"], "would replace"),
         (["../nowhere"], "does not exist"),

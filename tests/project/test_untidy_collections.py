@@ -2,18 +2,21 @@
 
 import re
 import shlex
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from exports import acc, clock, table, write
 
 from harflow.core.cache import checksums
+from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
 from harflow.datasets.prepare import Selection, prepare
 from harflow.reading.collection import duplicates, reader
-from harflow.reading.warning_groups import merged
+from harflow.reading.warning_groups import merged, on_a_screen
 from harflow.signals.stretches import ReadReport
 from harflow.study.loading import load_study
 
@@ -227,3 +230,55 @@ def test_warnings_that_differ_in_names_and_numbers_are_merged():
         "a 1: 25% of trial 'a' is lost. The same for b ('b'); c (9%, 'c').",
         "b: other.",
     ]
+
+
+def test_two_people_are_not_merged_because_a_third_holds_copies_of_both(adder, tmp_path):
+    files = collection()
+    files |= {"e/sit_1.csv": files["a/sit_1.csv"], "e/sit_2.csv": files["b/sit_1.csv"]}
+    with pytest.raises(HarflowError, match="'e' shares recordings with 'a' and 'b'") as error:
+        adder("mine", str(write(tmp_path / "in", files)), *PATTERN)
+    assert "--merge-subject" not in str(error.value)
+
+
+def test_every_bad_file_is_named_and_keep_going_adds_the_rest(adder, tmp_path):
+    frozen = table("time,acc_x,acc_y,acc_z", clock(50, 8), np.full((400, 3), 5000.5))
+    bad = {"a/run_1.csv": frozen, "b/run_1.csv": frozen, "c/odd.csv": export(7)}
+    folder = str(write(tmp_path / "in", collection() | bad))
+    with pytest.raises(HarflowError, match="--keep-going") as error:
+        adder("mine", folder, *PATTERN)
+    assert all(name in str(error.value) for name in bad) and not Path("data/raw/mine").exists()
+
+    write(tmp_path / "in", {"c/cut_1.zip": b"PK\x03\x04 cut"})
+    with zipfile.ZipFile(tmp_path / "in/more.zip", "w") as archive:
+        archive.writestr("d/sit_1.csv", export(8))
+        archive.writestr("d/run_1.csv", frozen)
+    with pytest.raises(HarflowError, match="the rest was added") as error:
+        adder("mine", folder, *PATTERN, "--keep-going")
+    assert all(name in str(error.value) for name in [*bad, "c/cut_1.zip", "d/run_1.csv"])
+    assert len(as_the_workflow_reads()[0].segments) == 7
+    assert len([path for path in Path("data/raw/mine").rglob("*.*") if path.is_file()]) == 7
+
+
+def test_unlabelled_recordings_are_a_cohort_until_they_get_a_label(adder, tmp_path):
+    folder = write(tmp_path / "in", {"a.csv": export(0)})
+    assert "with no labels" in adder("mine", str(folder / "a.csv"), "--subject", "a")
+    study = yaml.safe_load(Path("config/studies/mine.yaml").read_text())
+    assert study["summaries"] == {"mine": {"model": "everyday", "dataset": "mine"}}
+    output = adder("mine", str(folder / "a.csv"), "--subject", "a", "--label", "walk")
+    assert "Copied 0 files" in output and "walk: 0.1 min" in output
+    assert yaml.safe_load(Path("config/datasets/mine.yaml").read_text())["rate"] == 50
+
+
+def test_warnings_beyond_a_screen_go_to_a_file(tmp_path):
+    warnings = [f"file {number} is odd." + " Very." * 99 for number in range(40)]
+    shown = on_a_screen(warnings, log := tmp_path / "all.log")
+    assert sum(-(-len(line) // 100) for line in shown) < 24 and str(log) in shown[-1]
+    assert log.read_text().splitlines() == [f"warning: {text}" for text in warnings]
+    assert on_a_screen(warnings[:1], log) == [f"warning: {warnings[0]}"]
+
+
+def test_what_a_file_manager_leaves_in_a_folder_changes_no_key(tmp_path):
+    write(
+        tmp_path, dict.fromkeys(["a.csv", "._a.csv", "b/Thumbs.db", "desktop.ini", "~$a.xlsx"], "x")
+    )
+    assert list(visible_files(tmp_path)) == ["a.csv"]

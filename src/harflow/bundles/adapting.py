@@ -1,6 +1,7 @@
 """From a bundle and labelled windows of its wearer to a new bundle, with its files verified."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +33,7 @@ from harflow.signals.index import WindowIndex
 from harflow.signals.windows import Windows
 
 CHECKED_WINDOWS = 500
+CONFIDENT = 0.6  # the probability from which an answer speaks against a label
 FAR_DEGREES = 90
 NEAR_TIE = 0.002  # of probabilities, below which float32 may rightly choose the other label
 
@@ -127,12 +129,15 @@ class Adaptation:
 @dataclass(frozen=True)
 class _Answers:
     labels: np.ndarray
+    is_confident: np.ndarray
     rejected: np.ndarray | None
 
     @classmethod
     def of(cls, method: Method, rejector: Rejector | None, windows: Windows) -> "_Answers":
-        labels = method.classifier.predict(method.examples(windows))
-        return cls(labels, rejector.score(windows) > UNKNOWN_ABOVE if rejector else None)
+        examples = method.examples(windows)
+        is_confident = method.classifier.predict_proba(examples).max(axis=1) >= CONFIDENT
+        rejected = rejector.score(windows) > UNKNOWN_ABOVE if rejector else None
+        return cls(method.classifier.predict(examples), is_confident, rejected)
 
 
 def _per_label(
@@ -148,6 +153,9 @@ def _per_label(
             facts[f"right_{when}"] = float(np.mean(answers.labels[own] == label))
             if answers.rejected is not None:
                 facts[f"rejected_{when}"] = float(answers.rejected[own].mean())
+        for other, count in Counter(before.labels[own & before.is_confident].tolist()).items():
+            if other != label and count > len(starts) / 2:
+                facts["taken_for"] = other
         yield label, facts
 
 

@@ -8,60 +8,71 @@ import typer
 from harflow.cli import reading
 from harflow.core.errors import HarflowError
 
+TrialOption = Annotated[
+    str | None,
+    typer.Option(help="Count these files as one trial of this name. Default: a trial per file."),
+]
+IntervalsOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        help="A table of labels with start, end, label, and file or subject; or an export of "
+        "BORIS or ELAN."
+    ),
+]
 
+
+@reading.with_flags
 def add(
     name: Annotated[str, typer.Argument(help="The dataset: a new one, or one to add to.")],
-    paths: Annotated[list[Path] | None, typer.Argument(help="Files, archives or folders.")] = None,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(help="The files, archives or folders to add.")
+    ] = None,
     pattern: Annotated[
         str | None, typer.Option(help="Read names from paths, such as '{subject}/{label}_*'.")
     ] = None,
-    subject: Annotated[str | None, typer.Option(help="Whose recordings these are.")] = None,
-    label: Annotated[str | None, typer.Option(help="The activity in them.")] = None,
-    trial: Annotated[str | None, typer.Option(help="Their sitting. Default: one per file.")] = None,
-    intervals: Annotated[
-        list[Path] | None, typer.Option(help="A table with start, end, label, and file or subject.")
+    subject: Annotated[str | None, typer.Option(help="The person who was recorded.")] = None,
+    label: Annotated[str | None, typer.Option(help="The activity in these recordings.")] = None,
+    trial: TrialOption = None,
+    intervals: IntervalsOption = None,
+    null_label: Annotated[
+        str | None, typer.Option(help="Give unlabelled samples this class, and do not drop them.")
     ] = None,
-    null_label: Annotated[str | None, typer.Option(help="A class for unlabelled samples.")] = None,
     drop_duplicates: Annotated[
         bool, typer.Option("--drop-duplicates", help="Leave out copies, and do not stop at them.")
     ] = False,
     merge_subject: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=KEPT", help="Two names of one person.")
+        list[str] | None, typer.Option(metavar="NAME=KEPT", help="Count two names as one person.")
     ] = None,
     merge_label: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=KEPT", help="Two names of one activity.")
+        list[str] | None, typer.Option(metavar="NAME=KEPT", help="Count two labels as one class.")
     ] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="These files correct ones that were added before.")
     ] = False,
-    rate: reading.RateOption = None,
-    units: reading.UnitsOption = None,
-    columns: reading.ColumnsOption = None,
-    time_unit: reading.TimeUnitOption = None,
-    signs: reading.SignsOption = None,
-    encoding: reading.EncodingOption = None,
-    decimal: reading.DecimalOption = None,
+    keep_going: Annotated[
+        bool,
+        typer.Option(
+            "--keep-going", help="Add the files that can be read, name the others, and exit with 1."
+        ),
+    ] = False,
+    *,
+    flags: reading.Flags,
 ) -> None:
     """Copy recordings into data/raw/NAME, track them with DVC, and set up a study of them."""
+    from harflow.project.add import Request
     from harflow.project.add import add as run_add
     from harflow.reading import progress
     from harflow.reading.options import Names
 
-    more = {
-        "encoding": encoding,
-        "decimal": decimal,
-        "pattern": pattern,
-        "merge_subjects": _merges("--merge-subject", merge_subject),
-        "merge_labels": _merges("--merge-label", merge_label),
-    }
-    duplicates = "drop" if drop_duplicates else None
-    options = reading.reading_options(
-        rate, units, columns, time_unit, signs, duplicates=duplicates, **more
+    options = flags.options(
+        pattern=pattern,
+        duplicates="drop" if drop_duplicates else None,
+        merge_subjects=_merges("--merge-subject", merge_subject),
+        merge_labels=_merges("--merge-label", merge_label),
     )
-    names = Names(subject=subject, trial=trial, label=label)
-    lines = run_add(name, paths or [], options, names, intervals or [], null_label, replace)
+    labelling = Names(subject=subject, trial=trial, label=label), intervals or [], null_label
     with progress.shown():
-        for line in lines:
+        for line in run_add(Request(name, paths or [], options, *labelling, replace, keep_going)):
             typer.echo(line)
 
 

@@ -99,10 +99,9 @@ class Transaction:
     def _step(self, number: int, path: Path) -> Step:
         near = next(parent for parent in path.parents if parent.is_dir())
         staged, content = self._relative(near / STAGING / str(number)), self._contents[path]
+        digest = sha256(content) if isinstance(content, Path) else None
         if isinstance(content, bytes):
             digest = hashlib.sha256(content).hexdigest()
-        else:
-            digest = content and sha256(content)
         earlier = self._relative(self._kept[path]) if path in self._kept else f"{staged}.old"
         return Step(self._relative(path), staged, digest, earlier if path.exists() else None)
 

@@ -13,6 +13,7 @@ from harflow.core.files import atomic
 from harflow.models.rejection.answer import UNKNOWN
 from harflow.project.labelled import read_labelled, windows_for
 from harflow.reading.options import Names, Options
+from harflow.reading.warning_groups import on_a_screen
 from harflow.signals.index import WindowIndex
 from harflow.signals.stretches import UNLABELLED
 
@@ -30,7 +31,7 @@ def adapt(
     trust: bool = False,
 ) -> Iterator[str]:
     """Yields what to tell the user."""
-    read_manifest(bundle)
+    options = options.model_copy(update={"channels": read_manifest(bundle)["channels"]})
     output = _checked_output(output, [bundle, *paths, *intervals])
     stretches, warnings = read_labelled(paths, options, names, intervals)
     adaptation = Adaptation(bundle, trust)
@@ -41,8 +42,8 @@ def adapt(
         manifest = adaptation.write(folder, output.name, shown)
     yield from _summary(manifest)
     new = [text for text in manifest["warnings"] if text not in adaptation.manifest["warnings"]]
-    for warning in dict.fromkeys([*warnings, *more, *left_out, *_doubts(manifest), *new]):
-        yield f"warning: {warning}"
+    every = [*_doubts(manifest), *left_out, *new, *warnings, *more]
+    yield from on_a_screen(every, output.with_name(f"{output.name}-warnings.txt"))
     yield f"Wrote {output}. Try it with `harflow predict` on another recording of this person."
 
 
@@ -110,8 +111,22 @@ def _changes(facts: dict[str, Any]) -> str:
 
 
 def _doubts(manifest: Manifest) -> Iterator[str]:
-    for label, facts in manifest["adapted"][-1]["labels"].items():
-        if facts["right_after"] < DOUBTFUL:
+    labels = manifest["adapted"][-1]["labels"]
+    for label, facts in labels.items():
+        other = facts.get("taken_for")
+        if other and labels.get(other, {}).get("taken_for") == label:
+            first, second = sorted([label, other])
+            yield (
+                f"'{first}' and '{second}' seem to be swapped: before adapting, the model "
+                "confidently took each for the other. If so, the new model has learnt both "
+                "wrongly. Correct the labels, and adapt again."
+            )
+        elif other and facts.get("rejected_before", 0) < 0.5:
+            yield (
+                f"before adapting, the model confidently took most of '{label}' for '{other}'. "
+                f"Check that label: if it is wrong, the new model answers '{label}' for '{other}'."
+            )
+        elif facts["right_after"] < DOUBTFUL:
             yield (
                 f"the model still takes most of '{label}' for something else. Check that label, "
                 "and that the sensor was worn as in the training data."

@@ -2,19 +2,23 @@
 
 import filecmp
 import os
-import shutil
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path, PurePosixPath
 
 from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
-from harflow.core.files import atomic, safe_name
+from harflow.core.files import safe_name
+from harflow.core.transaction import Transaction
 from harflow.reading.archives import walk
+from harflow.reading.collection.edge_impulse import INFO_LABELS
 from harflow.reading.collection.intervals import read_intervals
 from harflow.reading.discovery import is_described_by, is_sensor_file
 from harflow.reading.options import Names, Options
 from harflow.reading.sources.known import COMPANION_FILES
+from harflow.reading.warning_groups import MOST_NAMED
 
 INTERVALS = "intervals"
 APART = "rename it, add its folder instead, or give --subject."
@@ -36,9 +40,7 @@ class Copies:
 
     def plan(self, path: Path, root: str, tables: Sequence[Path]) -> list[str]:
         """The names that the path's files have in the dataset, whether new or added before."""
-        files = {f"{root}/{name}": file for name, file in visible_files(path).items()}
-        if path.is_file():
-            files = {root: path}
+        files = _placed(path, root)
         if not files:
             raise HarflowError(f"{path} holds no files. Check the path.")
         names = []
@@ -50,6 +52,12 @@ class Copies:
             for companion in COMPANION_FILES:
                 self._plan_companion(path, PurePosixPath(names[0]), companion)
         return names
+
+    def holds(self, path: Path, root: str) -> bool:
+        return all(
+            name in self.present and filecmp.cmp(self.present[name], file, shallow=False)
+            for name, file in _placed(path, root).items()
+        )
 
     def _plan_companion(self, file: Path, name: PurePosixPath, companion: str) -> None:
         """A lone file keeps what describes it, and neither gains nor lends another's."""
@@ -159,21 +167,47 @@ class Copies:
         self.new[place] = path
         return place
 
-    def make(self) -> list[str]:
+    def leave_out(self, names: Iterable[str]) -> None:
+        """These new files are not added after all, and what they were to replace stays."""
+        for name in names:
+            del self.new[name]
+            if name in self._replaced:
+                self._replaced.remove(name)
+
+    @contextmanager
+    def linked(self) -> Iterator[Path]:
+        """The dataset as it will be, through links in a scratch folder."""
+        with tempfile.TemporaryDirectory() as scratch:
+            for name, source in self.files.items():
+                link = Path(scratch, name)
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.symlink_to(source.resolve())
+            yield Path(scratch)
+
+    def enter_into(self, transaction: Transaction) -> list[str]:
         """Returns what to tell the user."""
         said = []
         for name in self._replaced:
             old = self._raw / name
             hidden = (old.with_name(f".{old.name}.{n}") for n in count(1))  # so it is not read
-            kept = old.rename(next(path for path in hidden if not path.exists()))
+            kept = next(path for path in hidden if not path.exists())
+            transaction.keep(old, kept)
             said.append(f"Replaced {old}. The earlier file is kept as {kept}, and is not read.")
         for name, source in self.new.items():
-            with atomic(self._raw / name) as scratch:
-                shutil.copyfile(source, scratch)
+            transaction.write(self._raw / name, source)
+        if len(said) > MOST_NAMED:
+            said[1:] = [f"The same for {len(said) - 1} more files."]
         return said
 
 
+def _placed(path: Path, root: str) -> dict[str, Path]:
+    inside = {f"{root}/{name}": file for name, file in visible_files(path).items()}
+    return {root: path} if path.is_file() else inside
+
+
 def _owners(table: Path, options: Options) -> set[frozenset[tuple[str, str]]]:
+    if table.name == INFO_LABELS:
+        return set()
     intervals = (each for member in walk(table) for each in read_intervals(member, options))
     return {frozenset(interval.owner.items()) for interval in intervals}
 

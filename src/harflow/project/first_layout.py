@@ -6,7 +6,7 @@ from itertools import pairwise
 from harflow.core.errors import HarflowError
 from harflow.datasets.incomplete import Extent, can_leave_out, count_recordings
 from harflow.reading.warning_groups import listed
-from harflow.signals.channels import Layout, axes_of, kind_of, position_of, sensor_at
+from harflow.signals.channels import Layout, axes_of, kind_of, position_of, sensor_at, sensor_of
 from harflow.signals.derivation import obtainable
 from harflow.signals.resampling import same_rate
 from harflow.signals.stretches import Stretch
@@ -42,6 +42,10 @@ class Survey:
         others = {kind_of(sensor) for sensor in self._sensors if sensor not in sensors}
         channels = [name for s in sensors for name in (axes_of(s) if s in others else [s])]
         return self._common_rate(self._having(sensors)), channels
+
+    def has_spare_sensors(self, channels: list[str]) -> bool:
+        used = {*channels, *map(sensor_of, channels)}
+        return any(s not in used and kind_of(s) not in ("lin", "grav") for s in self._sensors)
 
     def warnings(self, layout: Layout) -> Iterator[str]:
         """What the recordings lose, or lack, when they are read so."""

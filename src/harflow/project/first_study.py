@@ -79,17 +79,16 @@ def study_text(name: str, recordings: Recordings) -> tuple[str | None, str]:
             folds=folds,
             remark=f"  # {remark}" if remark else "",
         )
-        return f"{SEAL}{_seal_of(body)}\n{body}", remark
-    return None, "An honest score needs the activities from a second person, or a second sitting."
+        return sealed(body), remark
+    return None, "An honest score needs the activities from a second person, or a second trial."
+
+
+def sealed(body: str) -> str:
+    return f"{SEAL}{hashlib.sha256(body.encode()).hexdigest()[:8]}\n{body}"
 
 
 def is_unedited(text: str) -> bool:
-    first, _, body = text.partition("\n")
-    return first == SEAL + _seal_of(body)
-
-
-def _seal_of(body: str) -> str:
-    return hashlib.sha256(body.encode()).hexdigest()[:8]
+    return text == sealed(text.partition("\n")[2])
 
 
 def _typical(lengths: pd.Series) -> int:

@@ -88,24 +88,21 @@ def _check_values(adapter: InputAdapter, runs: list[np.ndarray], length: int) ->
 def _read(
     paths: Sequence[Path], options: Options, names: Names, intervals: Sequence[Path]
 ) -> tuple[list[Stretch], ReadReport]:
-    """Through links in a scratch folder, laid out as `harflow add` would lay out its copies."""
-    with tempfile.TemporaryDirectory() as scratch:
-        copies, given = Copies(Path(scratch)), names.model_dump(exclude_none=True)
-        roots = [place_of(path, options.pattern, Names()) for path in paths]
-        files = [
-            file
-            for path, root in zip(paths, roots, strict=True)
-            for file in copies.plan(path, root, intervals)
-        ]
-        for table in intervals:
-            copies.plan_table(table, options, Options())
-        for name, source in copies.files.items():
-            link = Path(scratch, name)
-            link.parent.mkdir(parents=True, exist_ok=True)
-            link.symlink_to(source.resolve())
-        settings = options.model_dump(exclude_unset=True) | {
-            "paths": dict.fromkeys(files, given),
-            "intervals": [f"{INTERVALS}/*"] if intervals else [],
-        }
-        report = ReadReport()
-        return list(reader.read(Path(scratch), settings, report)), report
+    """Laid out as `harflow add` would lay out its copies."""
+    with tempfile.TemporaryDirectory() as empty:
+        copies, given = Copies(Path(empty)), names.model_dump(exclude_none=True)
+    roots = [place_of(path, options.pattern, Names()) for path in paths]
+    files = [
+        file
+        for path, root in zip(paths, roots, strict=True)
+        for file in copies.plan(path, root, intervals)
+    ]
+    for table in intervals:
+        copies.plan_table(table, options, Options())
+    settings = options.model_dump(exclude_unset=True) | {
+        "paths": dict.fromkeys(files, given),
+        "intervals": [f"{INTERVALS}/*"] if intervals else [],
+    }
+    report = ReadReport()
+    with copies.linked() as folder:
+        return list(reader.read(folder, settings, report)), report
