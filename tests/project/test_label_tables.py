@@ -57,8 +57,11 @@ def labelled(folder, labels, recording=None, name="l.txt", **options):
         "file,subject,trial,start,end,activity,confidence,start_time,end_time\n"
         "../in/p1/day.csv,,,1,4,walk,0.9,,\n../in/p1/day.csv,,,6,10,sit,0.9,,\n"
         "../in/p2/day.csv,,,0,12,run,0.9,,\n",
+        "start,end,label\nms,ms,\n1000,4000,walk\n6000,10000,sit\n",
+        "Observation id,Subject,Behavior,Start (s),Stop (s)\n"
+        "1,p1,walk,1,4\n1,p1,sit,6,10\n2,p2,run,0,9\n",
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_other_programs_tables(tmp_path, text):
     assert labelled(tmp_path, text) == EXPECTED

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import dropwhile
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -132,8 +132,10 @@ def _intervals(table: LabelTable, options: Options, report: ReadReport) -> Itera
         role: list(map(plain_text, cells.columns[index].to_pylist()))
         for role, (index, _) in columns.items()
     }
-    if "file" not in texts and len(set(texts.get("observation", ()))) > 1:
-        texts["file"] = texts["observation"]
+    if "file" not in texts and "observation" in texts:
+        subjects = texts.get("subject") or [""] * len(cells.lines)
+        if len(set(zip(subjects, texts["observation"], strict=True))) > len(set(subjects)):
+            texts["file"] = texts["observation"]  # nothing else tells one's recordings apart
     if "confidence" in texts and "file" in texts:  # a timeline from `harflow predict`
         texts.setdefault("source", ["model"] * len(cells.lines))
     (starts, ends), day_first = _times(table, options)
@@ -160,7 +162,10 @@ def _intervals(table: LabelTable, options: Options, report: ReadReport) -> Itera
             start.seconds + start.to_day_first < end.seconds + end.to_day_first
         )
         if not in_order or cells.widths[row] > cells.heading.width:
-            raise HarflowError(f"{place}: give a start, then a later end.")
+            times_given = (names[key] for key in ("start", "end", "duration") if key in names)
+            given = " and ".join(map(repr, islice(times_given, 2))) or repr(names["time"])
+            problem = "more cells than titles" if in_order else given
+            raise HarflowError(f"{place}: give a start, then a later end. It has {problem}.")
         source = names["source"] if names.get("source") in SOURCES else ""
         count = re.fullmatch(r"(\d+)([.,]0*)?", names.get("count", ""))
         facts = (

@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from harflow.reading.tables.formats import _xls_rows, _xlsx_rows, read_cells
 from harflow.reading.tables.headers import Meaning, meaning_of, squashed
 from harflow.reading.tables.text import codec_of, decode, is_utf8
 from harflow.reading.tables.typed import as_text
+from harflow.reading.units.spellings import unit_named
 
 # Titles beyond those that a recording's columns have. A column that is titled `label` wins.
 ROLES = {
@@ -82,6 +84,11 @@ def _table(name: str, rows: Rows, guessed: bool = False) -> LabelTable | None:
     if (at := next(top, None)) is not None:
         header = rows[at][1]
         rows = [(line, row) for line, row in rows[at + 1 :] if row != header]
+        units = [cell.strip("()[]") for cell in rows[0][1]] if rows else []
+        if sum(bool(unit_named(unit)) for unit in units) > 1 and not count_values(units):
+            titles = zip_longest(header, units[: len(header)], fillvalue="")
+            header = [f"{title} ({unit})" if unit_named(unit) else title for title, unit in titles]
+            del rows[0]
     elif not (header := _elan_header([row for _, row in rows])):
         return None
     for line, row in rows:
