@@ -10,6 +10,7 @@ from typing import IO, Any
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member
 from harflow.reading.progress import progress
+from harflow.reading.source import Source
 
 PART_BYTES = 4 << 20
 TITLES = {"acceleration": "acc_{} (g)", "gyroscope": "gyro_{} (deg/s)"}
@@ -38,7 +39,10 @@ def library(name: str, member: Member, device: str) -> Iterator[Any]:
 def read_in_parts(
     member: Member, device: str, parts: Callable[[IO[bytes]], Iterator[bytes]]
 ) -> Iterator[dict[str, Any]]:
-    """actfast reads whole files by their path, so it is given short ones, each with the header."""
+    """actfast reads whole files by their path, so it is given short ones, each with the header.
+
+    It skips damaged blocks, and its callers count how many are missing.
+    """
     with (
         library("actfast", member, device) as actfast,
         member.open() as stream,
@@ -48,8 +52,20 @@ def read_in_parts(
         path = Path(scratch, "part")
         for part in parts(stream):
             path.write_bytes(part)
-            yield actfast.read(path)["timeseries"]
+            yield actfast.read(path, lenient=True)["timeseries"]
             advance(len(part))
+
+
+def logger(name: str, warnings: list[str]) -> Source:
+    """`warnings` may be filled while the file is read."""
+    return Source(name, warnings=warnings, is_calibrated=True, has_local_clock=True)
+
+
+def damage(lost: int, total: int, what: str, is_cut: bool = False) -> list[str]:
+    """As `Source.warnings`."""
+    remedy = "Download it from the device again if you can."
+    damaged = f": {lost:,} of its {total:,} {what} are damaged, and were left out. {remedy}"
+    return [damaged] * (lost > 0) + [f" is cut short, so its end is missing. {remedy}"] * is_cut
 
 
 def motion_columns(samples: dict[str, Any]) -> dict[str, Any]:

@@ -153,7 +153,7 @@ def _streams(
             channels, values = (*axes_of(sensor.name), *others), [*track.values, *others.values()]
             stream = TimedSamples(rows.file, index, channels, values, track.rows, clock)
             streams.append(stream if number else _labelled(stream, rows, part))
-            _remark_on_faults(rows.file, sensor, track, part, report)
+            _remark_on_faults(rows, sensor, track, part, report)
             if not number:  # a row counts once, however many sensors it holds
                 report.dropped.update(clock.dropped)
                 report.dropped.update({"missing value": track.missing, DEAD: track.dead})
@@ -204,9 +204,9 @@ def _on_own_clock(passage: Passage, rows: Rows) -> Passage:
 
 
 def _remark_on_faults(
-    file: str, sensor: Sensor, track: Track, part: SensorRows, report: ReadReport
+    rows: Rows, sensor: Sensor, track: Track, part: SensorRows, report: ReadReport
 ) -> None:
-    where = f"{file}: '{sensor.titles[0] or sensor.name}'"
+    where = f"{rows.file}: '{sensor.titles[0] or sensor.name}'"
     if (seconds := track.dead / sensor.rate) >= dropout.DEAD_SECONDS:
         report.warnings.append(
             f"{where} reads 0,0,0 for {seconds:,.0f} s in all. That is no measurement, and was "
@@ -214,9 +214,12 @@ def _remark_on_faults(
         )
     if kind_of(sensor.name) not in ("grav", "mag"):  # these may be renewed seldom
         *axes, time = (column.pick(track.rows) for column in (*track.values, part.time))
-        if spans := dropout.frozen_spans(axes, time, sensor.rate):
+        spans = dropout.frozen_spans(axes, time, sensor.rate)
+        total = sum(length for _, length in spans)
+        if rows.source.sleeps:
+            report.repaired["idle sleep: the last sample stands"] += round(total * sensor.rate)
+        elif spans:
             moment, longest = max(spans, key=lambda span: span[1])
-            total = sum(length for _, length in spans)
             more = f", and {len(spans)} times for {total:,.0f} s in all" if spans[1:] else ""
             report.warnings.append(
                 f"{where} keeps the same values for {longest:,.0f} s from "

@@ -35,6 +35,7 @@ class Source:
     names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by role, for codes
 
     units: Mapping[str, str] = field(default_factory=dict)  # by kind, where the header has none
+    is_calibrated: bool = False  # its sensors and units are certain, whatever the values
     likely_units: Mapping[str, str] = field(default_factory=dict)  # where no gravity shows one
     signs: Signs = field(default_factory=Signs)
     signs_in_g: Signs | None = None  # where acceleration in g means other signs
@@ -44,9 +45,11 @@ class Source:
     is_rate_assumed: bool = False
     start: float = 0  # in Unix seconds, where time counts rows
     origin: float = 0  # the date at which its time is 0, where only its metadata tells
+    day_first: bool | None = None  # where it states the order of its dates
     has_local_clock: bool = False  # set to local time once, and not changed for summer time
     wall_clock: int | None = None  # a column with dates, beside the sensors' own clocks
     pauses: Sequence[tuple[float, float]] = ()  # when and how long, where the clock stood still
+    sleeps: bool = False  # it repeats its last row while it lies still
     holds_values: bool = False  # each row repeats the sensors that have nothing new
 
     def signs_for(self, found: Unit) -> Signs:

@@ -17,7 +17,8 @@ from harflow.reading.tables.columns import Column
 from harflow.reading.tables.numbers import as_numbers
 from harflow.reading.tables.plan import Group, TablePlan
 from harflow.reading.tables.preamble import only_rate, stated_rates
-from harflow.reading.units.spellings import unit
+from harflow.reading.units.spellings import Unit, unit
+from harflow.signals.channels import kind_of
 
 SHORTEST_BURST = 8
 BURST_PAUSE_S = 1.0
@@ -143,6 +144,8 @@ class _TextTimer:
         stamps, shift = [part[0] for part in parts], 0.0
         if any(self._dates):
             days, other_days, _ = times.days_of(list(self._dates), in_order=True)
+            if (day_first := self._plan.source.day_first) is not None:
+                days = other_days = other_days if day_first else days
             starts = np.nan_to_num(days) * wrapping.DAY
             stamps = [each.map(lambda s, date: s + starts[date], date) for each, date in parts]
             shift = float(np.nan_to_num(other_days - days)[parts[0][1].at(0)] * wrapping.DAY)
@@ -196,12 +199,25 @@ class _NumberTimer:
             rate = rates[0] if len(rates) == 1 else None
             found = times.infer_unit(plan.head.name, sample, steps, stated, rate)
         is_guessed = not is_stated and found != times.epoch_unit(sample)
+        if is_guessed and not rates:
+            found = self._slower_if_jumpy(found, steps)
         zero = times.zero_of(sample, found)
         timing = TimeBase(False, is_guessed, rates, found.factor, is_local=bool(zero))
         offset, timing = self._to_wall_clock(found.factor, timing)
         if (zero, found.factor, offset) != (0, 1, 0):
             stamps = [each.map(lambda n: (n - zero) * found.factor + offset) for each in stamps]
         return [_with_pauses(each, plan) for each in stamps], timing
+
+    def _slower_if_jumpy(self, found: Unit, steps: np.ndarray) -> Unit:
+        """1,000 Hz or 1 Hz? In a millisecond, a body's acceleration hardly changes."""
+        larger = {"ms": "s", "us": "ms", "ns": "us"}.get(found.name)
+        axes = [c for c in self._plan.columns if c.is_motion and kind_of(c.use) == "acc"][:3]
+        if not (larger and axes) or np.median(steps) * found.factor * times.DOUBTFUL_HZ > 1:
+            return found
+        values = np.column_stack([self._plan.head.numbers(column.index) for column in axes])
+        values = values[np.isfinite(values).all(axis=1)]
+        jumps, spread = (np.sum(v**2) for v in (np.diff(values, axis=0), values - values.mean(0)))
+        return unit(larger) if jumps > max(spread / 2, np.sum(values**2) / 1000) else found
 
     def _counted(self, counters: list[Series], steps: np.ndarray) -> Seconds:
         counts, rate = list(map(wrapping.counted, counters)), _rate(self._plan, self._options)

@@ -19,16 +19,19 @@ SPREADSHEET_EPOCH_DAYS = 25569
 DATES = (8e8, 4.1e9)  # 1995 to 2100, in Unix seconds
 PLAUSIBLE_HZ = (4, 1000)  # narrower than the factor of 1,000 between units
 POSSIBLE_HZ = (0.5, 50_000)
+DOUBTFUL_HZ = 400  # from here on, the next larger unit gives a slow logger's rate
 _DATED = (
     r"(?i)^'?(?:(?P<date>.*\d{4}.*?|\d\d?[./-]\d\d?[./-]\d\d),?[ T_]+)?"
     r"(?:(?P<hour>\d\d?)[:-])?(?P<minute>\d\d?)[:-](?P<second>\d\d?)"
     r"(?:(?P<mark>[.,:_])(?P<fraction>\d+))? *(?P<half>[ap]m)? *"
-    r"(?P<utc>z|utc|gmt)? ?(?:(?P<zone_hour>[-+]\d\d):?(?P<zone_minute>\d\d)?)?$"
+    r"(?P<utc>z|utc|gmt)? ?(?:(?P<zone_hour>[-+]\d\d):?(?P<zone_minute>\d\d)?)?"
+    r"(?: ?[\[(][a-z][\w/ +-]*[\])]| [a-z]+/[\w/-]+| (?-i:[A-Z]{2,4}T))?$"  # a zone's name
 )
 # 20260305105959.98, which has more digits than a float keeps
 _COMPACT = (
     r"^(20\d\d)(0\d|1[0-2])([0-3]\d)[T_ -]?([0-2]\d)([0-5]\d)([0-5]\d)[.,_]?(\d{0,3}|\d{6})(Z?)$"
 )
+_YEAR_LAST = r"^(\w{3} \w{3} +\d\d?) ([\d:.]+(?: \S+)?) (\d{4})$"  # Thu Mar 5 10:00:00 CET 2026
 _SECONDS = re.compile(r"\d:\d\d:(\d\d(?:[.,]\d+|:\d{3}(?!\d))?)")
 
 
@@ -111,6 +114,7 @@ def _alike_but_for_seconds(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
 
 def _parsed(column: pa.Array) -> DateFields:
     column = pc.replace_substring_regex(column, _COMPACT, r"\1-\2-\3 \4:\5:\6.\70\8")
+    column = pc.replace_substring_regex(column, _YEAR_LAST, r"\1 \3 \2")
     parts = pc.extract_regex(column, _DATED)
     text = {field.name: pc.struct_field(parts, field.name).fill_null("") for field in parts.type}
 
@@ -144,7 +148,7 @@ def _parsed(column: pa.Array) -> DateFields:
 
 
 @lru_cache(4096)
-def _day(date: str, day_first: bool) -> float:
+def day_of(date: str, day_first: bool) -> float:
     import pandas as pd
 
     with warnings.catch_warnings(action="ignore"):
@@ -154,14 +158,14 @@ def _day(date: str, day_first: bool) -> float:
 
 
 def is_date(text: str) -> bool:
-    return not np.isnan(_day(text, False))
+    return not np.isnan(day_of(text, False))
 
 
 def days_of(dates: list[str], in_order: bool) -> tuple[np.ndarray, np.ndarray, bool | None]:
     """Month first and day first, which are the same once the order is known; and that order."""
 
     def read(day_first: bool) -> np.ndarray:
-        return np.array([_day(date, day_first) for date in dates])
+        return np.array([day_of(date, day_first) for date in dates])
 
     readings = read(False), read(True)
     numeric = [match for d in dates if (match := re.match(r"(\d\d?)([./-])(\d\d?)\2", d))]

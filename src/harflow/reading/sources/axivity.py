@@ -8,24 +8,29 @@ import numpy as np
 
 from harflow.reading import binary
 from harflow.reading.archives import Member
-from harflow.reading.source import Source
 from harflow.reading.tables.cells import Sheet
 from harflow.reading.tables.typed import from_columns
 
-HEADER_BYTES = 1024  # blocks of 512 bytes follow, each with a time stamp
+HEADER_BYTES, BLOCK_BYTES = 1024, 512  # each block has a time stamp
 
 
 def read_binary(member: Member, start: bytes) -> Sheet | None:
     if not start.startswith(b"MD\xfc\x03"):
         return None
 
-    def read() -> Iterator[dict[str, Any]]:
-        for tables in binary.read_in_parts(member, "Axivity", _parts):
-            if len((samples := tables["high_frequency"])["datetime"]):
-                time = _spread(samples["datetime"], len(tables["low_frequency"]["datetime"]))
-                yield {"time (s)": time, **binary.motion_columns(samples)}
+    warnings: list[str] = []
 
-    return from_columns(member.name, read, Source("Axivity", has_local_clock=True))
+    def read() -> Iterator[dict[str, Any]]:
+        sound = 0
+        for tables in binary.read_in_parts(member, "Axivity", _parts):
+            if blocks := len(tables["low_frequency"]["datetime"]):
+                samples, sound = tables["high_frequency"], sound + blocks
+                time = _spread(samples["datetime"], blocks)
+                yield {"time (s)": time, **binary.motion_columns(samples)}
+        total, rest = divmod(member.size - HEADER_BYTES, BLOCK_BYTES)
+        warnings[:] = binary.damage(total - sound, total, "blocks", is_cut=rest > 0)
+
+    return from_columns(member.name, read, binary.logger("Axivity", warnings))
 
 
 def _parts(stream: IO[bytes]) -> Iterator[bytes]:

@@ -24,15 +24,19 @@ def describe(head: Cells, beside: Beside) -> Source | None:
     names = head.heading.above[-2] if is_discover and len(head.heading.above) > 1 else []
     owners = spanned(names + [""] * len(header))
 
-    def plain(title: str, owner: str) -> str:
+    # A list of markers has a `Label` too, which is not that of the sample in its row.
+    has_markers = bool({"type", "name"} & set(head.titles))
+    added = r"(?i)activity|subject|trial" + ("" if has_markers else "|label")
+
+    def plain(title: str, owner: str, following: str) -> str:
         name, unit = name_and_unit(title)
         if _CLOCK.fullmatch(title):
-            return "time (s)"
+            return "time (s)" if _CHANNEL.fullmatch(name_and_unit(following)[0]) else ""
         if not (match := _CHANNEL.fullmatch(name)):
-            return title if re.fullmatch(r"(?i)label|activity|subject|trial", name) else ""
+            return title if re.fullmatch(added, name) else ""
         position = re.sub(r"\W+", "_", re.sub(r"\(\d+\)", "", match[1] or owner)).strip("_")
         unit = f" ({unit})" if unit and unit != "IM" else ""
         return f"{position} {match[2]}_{match[3]}".strip().lower() + unit
 
-    titles = list(map(plain, header, owners))
+    titles = list(map(plain, header, owners, [*header[1:], ""]))
     return Source("Delsys Trigno", titles=titles, units={"acc": "g", "gyro": "deg/s", "mag": "µT"})

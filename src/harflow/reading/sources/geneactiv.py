@@ -1,6 +1,9 @@
 """GENEActiv: CSV with 100 lines of preamble and no header, and .bin files through actfast."""
 
+import math
+import re
 from collections.abc import Iterator
+from functools import partial
 from typing import IO, Any
 
 from harflow.reading import binary
@@ -10,7 +13,7 @@ from harflow.reading.tables.cells import Cells, Sheet
 from harflow.reading.tables.typed import from_columns
 
 COLUMNS = ("time", "acc_x", "acc_y", "acc_z", "light", "button", "temperature")
-PAGE = b"Recorded Data"  # starts each page of 300 samples
+PAGE, PAGE_SAMPLES = b"Recorded Data", 300  # what starts a page, and its length
 
 
 def describe(head: Cells, beside: Beside) -> Source | None:
@@ -26,12 +29,26 @@ def read_binary(member: Member, start: bytes) -> Sheet | None:
     if not (start.startswith(b"Device Identity") and PAGE in start):
         return None
 
-    def read() -> Iterator[dict[str, Any]]:
-        for tables in binary.read_in_parts(member, "GENEActiv", _parts):
-            samples = tables["high_frequency"]
-            yield {"time (s)": samples["datetime"] / 1e9, **binary.motion_columns(samples)}
+    warnings: list[str] = []
+    stated = re.search(rb"Number of Pages: *(\d+)", start)
 
-    return from_columns(member.name, read, Source("GENEActiv", has_local_clock=True))
+    def read() -> Iterator[dict[str, Any]]:
+        sizes, count = list[int](), 0
+        for tables in binary.read_in_parts(member, "GENEActiv", partial(_counted, sizes)):
+            samples = tables["high_frequency"]
+            count += len(samples["datetime"])
+            yield {"time (s)": samples["datetime"] / 1e9, **binary.motion_columns(samples)}
+        total, sound = sum(sizes), math.ceil(count / PAGE_SAMPLES)
+        is_cut = bool(stated and int(stated[1]) > total)
+        warnings[:] = binary.damage(total - sound, total, "pages", is_cut)
+
+    return from_columns(member.name, read, binary.logger("GENEActiv", warnings))
+
+
+def _counted(sizes: list[int], stream: IO[bytes]) -> Iterator[bytes]:
+    for part in _parts(stream):
+        sizes.append(part.count(PAGE))
+        yield part
 
 
 def _parts(stream: IO[bytes]) -> Iterator[bytes]:

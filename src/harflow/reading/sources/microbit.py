@@ -1,4 +1,8 @@
-"""micro:bit CreateAI: a list of actions, each with short takes in g and no clock."""
+"""micro:bit CreateAI: a list of actions, each with short takes in g and no clock.
+
+A micro:bit reads z = -1 g lying face up, x = -1 g standing on its left edge, and y = +1 g upright.
+Android reads +1 g in all three, so x and z are negated.
+"""
 
 from typing import Any
 
@@ -20,7 +24,7 @@ def read_json(name: str, document: Any) -> list[Sheet]:
         return []
     takes = [(action["name"], take["data"]) for action in actions for take in action["recordings"]]
     rows = [
-        {"trial": number, "label": label, "acc_x": x, "acc_y": y, "acc_z": z}
+        {"trial": number, "label": label, "acc_x": -x, "acc_y": y, "acc_z": -z}
         for number, (label, take) in enumerate(takes, 1)
         for x, y, z in zip(take["x"], take["y"], take["z"], strict=True)
     ]

@@ -37,7 +37,7 @@ def describe(head: Cells, beside: Beside) -> Source | None:
             return f"lin_{name[-1].translate(str.maketrans('enu', 'xyz'))}" if takes_free else ""
         # The magnetic field is in units of the Earth's, as it was where it was calibrated.
         is_own = name.startswith(
-            ("mag", "utc", "sampletime", "status", "euler", "quat", "dq", "dv")
+            ("mag", "utc", "sampletime", "status", "euler", "quat", "dq", "dv", "mat")
         )
         return "" if is_own else title
 

@@ -5,6 +5,7 @@ import numpy as np
 from harflow.reading.source import SI, Beside, Source
 from harflow.reading.tables.cells import Cells
 from harflow.reading.tables.headers import name_and_unit
+from harflow.reading.units.spellings import unit
 
 SENSORS = ("gf", "a", "w", "b")
 HELD_SHARE = 0.3
@@ -19,15 +20,21 @@ def describe(head: Cells, beside: Beside) -> Source | None:
         return None
 
     def plain(title: str, name: str) -> str:
-        unit = name_and_unit(title)[1]
-        return f"lin_{name[1]} ({unit})" if name in ("ax", "ay", "az") else title
+        stated = name_and_unit(title)[1]
+        return f"lin_{name[1]} ({stated})" if name in ("ax", "ay", "az") else title
 
     return Source(
         "Physics Toolbox",
         titles=list(map(plain, head.header or (), titles)),
         units={**SI, "acc": "g"},
+        time_unit=unit("s") if "gf" in stems and _is_elapsed(head) else None,
         holds_values="gf" in stems or takes_turns,
     )
+
+
+def _is_elapsed(head: Cells) -> bool:
+    """The app's own clock counts seconds, with fractions."""
+    return head.titles[0] == "time" and bool(np.any(head.numbers(0) % 1 > 0))
 
 
 def _takes_turns(head: Cells, stems: list[str]) -> bool:

@@ -19,6 +19,7 @@ PADDING = " \t\u00a0\u200b\u202f\ufeff"
 VALUE = re.compile(
     r"['=\"]*[-+−]?[.,]?\d([\d.,'\u00a0\u202f]*\d)?\.?([eE][-+]?\d+)?\"?"  # a number
     r"|(\d[\w./, -]{5,20}[ T])?\d\d?[:-]\d\d[\d:.,_+ APMZapm-]*"  # a time
+    r"((?<=\d) ?[\[(]?([A-Z]\w+/[\w/-]+|[A-Z]{2,4}T|UTC)[\])]?)?"  # and its zone's name
 )
 
 

@@ -69,7 +69,7 @@ def name_columns(
     # A setting takes a use away from the column that would have had it.
     taken = {column.use for column in columns if column.is_set}
     columns = [c._replace(use="ignore") if c.use in taken and not c.is_set else c for c in columns]
-    columns = _without_copies(columns)
+    columns = _told_apart(_without_copies(columns))
     _check(file, columns)
     return columns
 
@@ -97,7 +97,8 @@ def _whole_sensors(meanings: list[Meaning | None]) -> list[Meaning | None]:
 
 
 def _own_name(title: str) -> str:
-    name = re.sub(r"\W+", "_", re.sub(r"[(\[].*", "", title)).strip("_").lower()
+    """Without its unit, but with an index such as `[2]`."""
+    name = re.sub(r"\W+", "_", re.sub(r"[(\[](?!\d+[)\]]).*", "", title)).strip("_").lower()
     return name or "ignore"
 
 
@@ -107,7 +108,7 @@ def _use(file: str, title: str, meaning: Meaning | None, source: Source, several
     if meaning.role != "axis":
         return meaning.role if meaning.role in ROLES else "ignore"
     kind = meaning.kind or source.kind or kind_in_name(file) or "acc"
-    if meaning.unit and QUANTITY[kind] != unit_for(meaning.kind, meaning.unit).quantity:
+    if meaning.unit and QUANTITY[kind] != unit_for(kind, meaning.unit).quantity:
         if len(squashed(title)) == 2 and meaning.unit.quantity == "acceleration":
             kind = "acc"  # `gx (g)`
         elif not meaning.kind:
@@ -137,6 +138,12 @@ def _without_copies(columns: list[Column]) -> list[Column]:
         else c
         for c in columns
     ]
+
+
+def _told_apart(columns: list[Column]) -> list[Column]:
+    """Other columns whose names are alike, as `temp (°C)` and `temp (°F)`, get their numbers."""
+    counts = Counter(c.use for c in columns if not (c.is_motion or c.is_set or c.use in ROLES))
+    return [c._replace(use=f"{c.use}_{c.index + 1}") if counts[c.use] > 1 else c for c in columns]
 
 
 def _check(file: str, columns: list[Column]) -> None:

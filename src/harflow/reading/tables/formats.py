@@ -15,7 +15,7 @@ from harflow.core.errors import HarflowError
 from harflow.reading.archives import ALWAYS_ALLOWED_BYTES, MAX_EXPANSION, Member
 from harflow.reading.progress import progress
 from harflow.reading.sources import known
-from harflow.reading.tables import typed
+from harflow.reading.tables import documents, typed
 from harflow.reading.tables.cells import (
     MAX_COLUMNS,
     Cells,
@@ -180,12 +180,9 @@ def _json(member: Member, encoding: str | None) -> list[Sheet]:
         document = _document(decode(name, content, encoding))
         is_guessed = not (codec_of(name, content, encoding) or is_utf8(content))
         del content
-        for read in known.JSON_READERS:
+        for read in (*known.JSON_READERS, documents.sheets_in):
             if sheets := read(name, document):
                 return list(map(_guessed, sheets)) if is_guessed else sheets
-        if isinstance(document, list) and all(isinstance(row, dict) for row in document):
-            sheet = typed.from_records(name, document)
-            return [_guessed(sheet) if is_guessed else sheet]
     except json.JSONDecodeError as error:
         raise HarflowError(f"{name}, line {error.lineno}: {error.msg}. Export it again.") from error
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError) as error:
@@ -194,10 +191,7 @@ def _json(member: Member, encoding: str | None) -> list[Sheet]:
         ) from error
     except RecursionError:
         pass
-    raise NoSensorsError(
-        f"{name} is JSON, but neither a list with an object per sample nor a known app's. "
-        "Export it as CSV."
-    )
+    raise NoSensorsError(f"{name} is JSON, but holds no list of samples. Export it as CSV.")
 
 
 def _guessed(sheet: Sheet) -> Sheet:

@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 from harflow.reading.units.spellings import RAW_COUNTS, Unit, unit_named
 
-_ACC = r"acc(?:el(?:eration|erometer|ero)?)?"
+_ACC = (
+    r"(?:acc(?:e|l|el(?:eration|erometer|ero)?)?|acl|beschleunigung"
+    r"|acc?el(?:er(?:acion|acao|azione|ometr[oe]))?)"
+)
+_FILLERS = r"(?:axis|val(?:ues?)?|data|reading)?"
 KINDS = {
     "lin": rf"lin|(?:lin|linear|user|body|dynamic){_ACC}|linear"
     rf"|{_ACC}(?:lin|linear|user|(?:without|no|excluding)g(?:ravity)?)",
     "grav": rf"grav(?:ity)?(?:{_ACC})?",
     "acc": rf"(?:total|accelerometer)?{_ACC}(?:(?:including|with)g(?:ravity)?)?|a|gf|gforce",
-    "gyro": r"gyr(?:o(?:scope|meter|rotation)?)?|rot(?:ation)?rate"
+    "gyro": r"gyr(?:o(?:scope|skop|meter|rotation)?)?|giro(?:scopio)?|gy|rot(?:ation)?rate"
     r"|ang(?:ular)?(?:vel(?:ocity)?|rate|speed)|g|w",
-    "mag": r"mag(?:n|net|netic(?:field)?|netometer)?|m|b",
+    "mag": r"mag(?:n|net|neto|netic(?:field)?|netomet(?:er|r[oe]))?|m|b",
 }
 ROLES = {
     "subject": r"(?:subject|subj|user|participant|person|volunteer)(?:id|name|no|number)?",
@@ -49,10 +53,12 @@ _DERIVED = re.compile(
     r"|energy|entropy|skew\w*|kurt\w*|fft|freq|peak|range|bias|offset|drift|error|noise|jerk|diff"
     r"|delta|angle|accuracy|abs|squared?|norm|world|earth|global|free|hpf|highpass|integral"
 )
+_NO_MOTION = re.compile(r"q|quat\w*|orient\w*|euler|attitude|pos|position|vel|velocity|gps|gaze")
 BODY_PART = re.compile(
     r"(?i)wrist|waist|ankle|hip|chest|thigh|arm|hand|foot|shank|pocket|phone|watch|left|right"
 )
 _FILLER = {"axis", "value", "values", "val", "data", "rate", "field", "vector", "reading", "in"}
+_UNACCENTED = str.maketrans("éèóôçã", "eeooca")
 _TIME_WORDS = {"time", "timestamp", "timestamps", "ts", "t"}
 
 
@@ -96,6 +102,16 @@ def meaning_of(title: str) -> Meaning | None:
     return _loose(name, unit, stated)
 
 
+def stem_and_axis(title: str) -> tuple[str, str] | None:
+    """Of an unknown title that may be a sensor's axis, as those of angles and positions are not."""
+    name = name_and_unit(title)[0] if meaning_of(title) is None else ""
+    words = words_of(re.sub(r"(?<=[a-z]{2})(?=[xyz]$)", " ", name))
+    axes = [word for word in words if word in ("x", "y", "z")]
+    if len(axes) != 1 or any(_DERIVED.fullmatch(w) or _NO_MOTION.fullmatch(w) for w in words):
+        return None
+    return " ".join(word for word in words if word != axes[0]), axes[0]
+
+
 def words_of(name: str) -> list[str]:
     """Parted at signs, and at changes of letter case."""
     name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
@@ -121,6 +137,7 @@ def kind_in(words: list[str]) -> tuple[str, list[str], list[str]] | None:
 def name_and_unit(title: str) -> tuple[str, str]:
     title = unicodedata.normalize("NFKC", title).strip().lstrip("#%/ ")
     title = re.sub(r"(.*?)\s*([(\[].*[)\]])[. ](\d+)$", r"\1 \3 \2", title)  # a repeat's number
+    title = title.translate(_UNACCENTED)
     match = re.fullmatch(r"(.*?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]", title)
     match = match or re.fullmatch(r"(.*?[xyzXYZ])[ _]+(?:in )?(\S+/\S+)", title)
     return (match[1], match[2]) if match else (title, "")
@@ -132,7 +149,7 @@ def _axis(name: str, unit: Unit | None, stated: str) -> Meaning | None:
         rest = "".join(words[skipped:])
         for kind, pattern in (*KINDS.items(), ("", "")):
             forms = rf"(?:{pattern})(?:axis)?([xyz])(?:axis)?", rf"([xyz])(?:axis)?(?:{pattern})"
-            for form in forms:
+            for form in forms if kind else [rf"{_FILLERS}([xyz]){_FILLERS}"]:
                 match = re.fullmatch(form + (_UNIT_SUFFIX if kind else "()"), rest)
                 if match and not (skipped and len(rest) < 4) and not (skipped and not kind):
                     unit = unit or unit_named(match[2] or "")

@@ -28,11 +28,11 @@ def _find_heading(name: str, head: list[list[str]]) -> tuple[Heading, int]:
     [((size, usual), _)] = shapes.most_common(1)
     first = next(i for i, row in enumerate(head) if len(row) >= size - 1 and counts[i] >= usual)
     named = {i: known for i in range(first) if (known := _known_titles(head[i]))}
+    while not named and first and counts[first - 1] > 1 and len(head[first - 1]) == size:
+        first -= 1  # early rows with a value missing
     if not named and first and not counts[first - 1] and all(head[first - 1][1 : max(3, usual)]):
         named = {first - 1: 0} if len(head[first - 1]) >= usual else {}
     if not named:
-        while first and counts[first - 1] > 1 and len(head[first - 1]) == size:
-            first -= 1  # early rows with a value missing
         [(width, _)] = Counter(len(_without_empty_end(row)) for row in head[first:]).most_common(1)
         return Heading(name, None, width, width, head[:first]), first
 
@@ -48,11 +48,13 @@ def _find_heading(name: str, head: list[list[str]]) -> tuple[Heading, int]:
     rates: list[float | None] = []
     for row in head[below : min(first, below + MOST_ROWS_UNDER_TITLES)]:
         cells = (row + [""] * len(header))[: len(header)]
-        if count_values(cells) > 1 or not re.search(r"[^\W_]|°", "".join(cells)):
+        found = list(map(_RATE.fullmatch, cells))
+        has_values = count_values(cells) > max(1, sum(map(bool, found)))
+        if has_values or not re.search(r"[^\W_]|°", "".join(cells)):
             break
         if _are_units(cells):
             header = list(map(_with_unit, header, cells))
-        elif any(found := list(map(_RATE.fullmatch, cells))):
+        elif any(found):
             rates = [
                 float(match[1].replace(",", ".")) or None if match else None for match in found
             ]

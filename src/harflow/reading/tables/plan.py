@@ -1,8 +1,10 @@
 """How a table is to be read, settled from its first rows: so a wrong layout is refused at once."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -14,16 +16,18 @@ from harflow.reading.patterns import FIELDS
 from harflow.reading.source import Source
 from harflow.reading.tables.cells import Cells, NoSensorsError
 from harflow.reading.tables.columns import ROLES, Column, name_columns
-from harflow.reading.tables.headers import squashed
+from harflow.reading.tables.headers import meaning_of, squashed, stem_and_axis
 from harflow.reading.tables.long import key_columns
-from harflow.reading.tables.numbers import decimal_marks, is_missing, parse_numbers
+from harflow.reading.tables.numbers import decimal_marks, is_missing, matches, parse_numbers
+from harflow.reading.units.magnitudes import ACCELERATION_UNITS
 from harflow.reading.warning_groups import Routine
-from harflow.signals.channels import kind_of, sensor_of
+from harflow.signals.channels import STANDARD_GRAVITY, kind_of, sensor_of
 from harflow.signals.stretches import ReadReport
 
 SENDERS_COUNTER = re.compile(
     r"(?i)packet|pkt|seq|counter"
 )  # a mere index skips where rows were cut
+FEWEST_RISING_ROWS = 50  # a slow movement may rise for fewer
 BARE_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
 
 
@@ -55,11 +59,13 @@ def plan_reading(head: Cells, source: Source, options: Options, report: ReadRepo
             f"{head.name} states no rate, so the app's usual {source.rate:g} Hz was taken. If "
             "that is wrong, set `rate` (--rate)."
         )
+    _check_one_separator(head)
     titles = head.header or source.titles or _assumed_titles(head, options, report)
     columns = key_columns(head, name_columns(head.name, titles, source, options), source)
     columns = [_if_a_clock(head, column) for column in columns]
     columns = _numbers_only(head, columns)
     groups = _groups(head, columns, source)
+    report.warnings += _unknown_sensors(head, columns)
     clocks = [group.clock for group in groups if group.clock]
     numeric = [
         *(column for group in groups for column in group.channels),
@@ -69,6 +75,46 @@ def plan_reading(head: Cells, source: Source, options: Options, report: ReadRepo
     marks = decimal_marks({c.index: head.columns[c.index] for c in numeric}, options.decimal)
     names = {c.use: c for c in columns if c.use in (*FIELDS, "sensor", "device", "unit")}
     return TablePlan(head, source, columns, groups, names, marks)
+
+
+def _check_one_separator(head: Cells) -> None:
+    """As where a serial monitor writes a device's name or its own time before each line."""
+    for column, title in zip(head.columns, head.header or repeat(""), strict=False):
+        is_axis = (meaning := meaning_of(title)) and meaning.axis
+        marks = r"[\s;|]" if is_axis else r"(\t|;|\||  |[>:] )"
+        cells = column[:50]
+        if (is_axis or not head.header) and matches(
+            cells, rf"[a-zA-Z>:;|].*{marks}-?[\d.]+$"
+        ).all():
+            raise HarflowError(
+                f"{head.place(0)}: '{cells[0]}' holds a value after another separator than the "
+                "rest of the line has. Use one separator throughout, or remove that prefix."
+            )
+
+
+def _unknown_sensors(head: Cells, columns: list[Column]) -> Iterator[str]:
+    """Warnings for three varying columns that pass through, and look like a sensor's axes."""
+    others = [c for c in columns if not (c.is_motion or c.is_set or c.use in ROLES)]
+    lacks_acc = not any(c.is_motion and kind_of(c.use) in ("acc", "grav", "lin") for c in columns)
+    alike = defaultdict(list)
+    for column in others:
+        if found := stem_and_axis(column.title):
+            alike[found[0]].append(column)
+    for three in zip(others, others[1:], others[2:], strict=False) if lacks_acc else ():
+        sizes = np.linalg.norm([head.numbers(column.index) for column in three], axis=0)
+        if any(
+            np.mean(np.abs(sizes * u.factor / STANDARD_GRAVITY - 1) < 0.3) > 0.5
+            for u in ACCELERATION_UNITS
+        ):
+            alike.setdefault("", list(three))
+    for three in dict.fromkeys(tuple(each) for each in alike.values() if len(each) == 3):
+        if all(len(head.columns[column.index].unique()) > 2 for column in three):
+            titles = ", ".join(f"'{column.title}'" for column in three)
+            yield (
+                f"{head.name}: {titles} look like a sensor's axes, but name none that is known, so "
+                "they pass through unconverted. Name each with `columns`, such as --column "
+                f"{three[0].index + 1}={'acc' if lacks_acc else 'gyro'}_x, or set it to `ignore`."
+            )
 
 
 def _advances(values: np.ndarray) -> bool:
@@ -89,6 +135,13 @@ def _assumed_titles(head: Cells, options: Options, report: ReadReport) -> list[s
             f"{head.name} has {width} columns and no header. Name them by number with `columns`, "
             "such as --column 1=time --column 2=acc_x."
         )
+    for index in range(has_time, width) if len(head.lines) > FEWEST_RISING_ROWS else ():
+        if np.mean(np.diff(head.numbers(index)) > 0) > 0.95:
+            raise NoSensorsError(
+                f"{head.name} has no header, and column {index + 1} only rises, as a clock does and "
+                "no sensor. Name the columns by number with `columns`, such as --column "
+                f"{index + 1}=time."
+            )
     # Bare axes let the file's name say which sensor it is.
     titles = ["time"] * has_time + list("xyz" if width < 6 else BARE_CHANNELS)
     report.warnings.append(
@@ -131,7 +184,7 @@ def _groups(head: Cells, columns: list[Column], source: Source) -> list[Group]:
         if column.use == "time" and not is_missing(head.columns[column.index]).all()
     ]
     own = [clock for clock in clocks if clock.index != source.wall_clock]
-    if groups := _by_own_clock(columns, channels, own):
+    if groups := _by_own_clock(head, columns, channels, own):
         return groups
     if clocks:
         clock = max(own or clocks, key=lambda clock: _merit(head, clock))
@@ -155,8 +208,21 @@ def _merit(head: Cells, clock: Column) -> tuple[bool, float, bool]:
     return not clock.is_loose, distinct, "elapsed" not in squashed(clock.title)
 
 
+def _has_rival(head: Cells, clock: Column, clocks: Sequence[Column]) -> bool:
+    """Whether another clock runs at another rate, and so times some other instrument."""
+
+    def step(column: Column) -> float:
+        values = head.numbers(column.index)
+        steps = np.diff(values[~np.isnan(values)])
+        return float(np.median(steps)) if len(steps) and steps.min() > 0 else np.nan
+
+    alike = (c for c in clocks if c.is_loose or squashed(c.title) == squashed(clock.title))
+    decades = np.log10([step(other) / step(clock) for other in alike])
+    return bool(np.any(np.abs(decades - 3 * np.round(decades / 3)) > 0.05))  # whatever its unit
+
+
 def _by_own_clock(
-    columns: list[Column], channels: list[Column], clocks: Sequence[Column]
+    head: Cells, columns: list[Column], channels: list[Column], clocks: Sequence[Column]
 ) -> list[Group] | None:
     """None unless each sensor has a clock named for it, or one to the same side of it."""
     firsts = {sensor_of(c.use): c for c in reversed(channels) if c.is_motion}
@@ -181,7 +247,7 @@ def _by_own_clock(
             clock and (clock_of is named or not clock.is_loose or is_beside_a_sensor(clock))
             for clock in chosen.values()
         )
-        if len(used) > 1 and all(plausible):
+        if all(plausible) and (len(used) > 1 or _has_rival(head, columns[used[0]], clocks)):
             side = after if clock_of is after else before
             owners = [chosen[sensor_of(c.use)] if c.is_motion else side(c) for c in channels]
             return [

@@ -15,6 +15,8 @@ MOST_TURN_PER_G = 30  # rad/s; a sensor that turns also feels gravity move
 LARGEST_DEGREES = 4000
 EARTH_GAUSS = (0.1, 2)  # its field is 0.25 to 0.65, and a sensor adds an offset
 ACCELERATION_UNITS = [unit(name) for name in ("m/s²", "g", "mg")]
+RESTING_SLACK = 0.08  # of gravity, for an uncalibrated sensor
+STILL = 0.05  # a second's unrest, as a share of its mean's length
 MID_SCALE = (300, 750)  # where a 10-bit converter puts an analog sensor's ±2 g
 
 
@@ -24,10 +26,15 @@ class Sizes(NamedTuple):
     peak: float
     unrest: float  # the median distance from that mean
     spread: float  # of the length, as a share of the typical one
+    resting: float  # the median length in the seconds when it lies still; 0 if there are none
     is_whole: bool
     is_mid_scale: bool
 
     def holds_gravity(self, candidate: Unit) -> bool:
+        """Hard movement hides gravity, so any rest goes first."""
+        for each in (candidate, *ACCELERATION_UNITS):
+            if abs(self.resting * each.factor / STANDARD_GRAVITY - 1) < RESTING_SLACK:
+                return each is candidate
         in_g = candidate.factor / STANDARD_GRAVITY
         steady = self.steady > 0.4 * self.typical
         return steady and 0.7 < self.typical * in_g < 3 and 0.5 < self.steady * in_g < 1.8
@@ -50,13 +57,19 @@ def sizes_of(values: np.ndarray, rate: float) -> Sizes:
     block = min(len(values), max(2, round(rate)))
     blocks = values[: len(values) // block * block].reshape(-1, block, 3)
     means = blocks.mean(axis=1, keepdims=True)
-    steady, unrest = (np.median(np.linalg.norm(v, axis=-1)) for v in (means, blocks - means))
+    levels, distances = (
+        np.linalg.norm(means[:, 0], axis=-1),
+        np.linalg.norm(blocks - means, axis=-1),
+    )
+    still = levels[distances.mean(axis=1) < STILL * levels]
+    steady, unrest = float(np.median(levels)), float(np.median(distances))
+    resting = float(np.median(still)) if len(still) else 0
     low, typical, high, peak = np.percentile(lengths, [5, 50, 95, 99]).tolist()
     middles = np.median(values, axis=0)
     is_mid_scale = values.min() >= 0 and all(MID_SCALE[0] < m < MID_SCALE[1] for m in middles)
     spread = (high - low) / typical if typical else 0
     is_whole = not np.any(values % 1)
-    return Sizes(typical, float(steady), peak, float(unrest), spread, is_whole, is_mid_scale)
+    return Sizes(typical, steady, peak, unrest, spread, resting, is_whole, is_mid_scale)
 
 
 def gravity_unit(where: str, kind: str, sizes: Sizes, stated: Unit | None) -> Unit | None:
@@ -79,7 +92,10 @@ def gravity_unit(where: str, kind: str, sizes: Sizes, stated: Unit | None) -> Un
 
 
 def lacks_gravity(sizes: Sizes, known: Unit) -> bool:
-    return sizes.steady < max(0.3 * STANDARD_GRAVITY / known.factor, 0.2 * sizes.typical)
+    """Hard movement leaves a mean of its own in linear acceleration, though not all of 1 g."""
+    one_g = STANDARD_GRAVITY / known.factor
+    least = np.clip(0.2 * sizes.typical, 0.3 * one_g, 0.6 * one_g)
+    return bool(sizes.steady < least) and not sizes.holds_gravity(known)
 
 
 def rotation_unit(

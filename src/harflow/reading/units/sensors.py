@@ -76,6 +76,11 @@ def _sensor(
     if not len(values) or not (has_values or kind_of(axes[0].use) == "gyro"):
         judge.warn(ONLY_ZEROS if len(values) else "is empty, so that sensor was left out.")
         return None
+    if _only_rises(values):
+        judge.warn(
+            "and the two columns beside it only rise, as counters do, so they were left out."
+        )
+        return None
     rate = _rough_rate(time)
     if not (verdict := judge.verdict(Readings(time, values.astype(float)), rate)):
         return None
@@ -96,6 +101,12 @@ def _sensor(
         judge.warn(ONLY_ZEROS)
         return None
     return Sensor(**vars(verdict), tracks=tracks, rate=rate)
+
+
+def _only_rises(values: np.ndarray) -> bool:
+    """Counters may start again, though seldom."""
+    steps = np.diff(values, axis=0)
+    return bool(np.sum(steps > 0) > 5 + 20 * np.sum(steps < 0) and not np.any(values % 1))
 
 
 def _rough_rate(time: np.ndarray) -> float:

@@ -11,7 +11,7 @@ from harflow.reading.units.magnitudes import ACCELERATION_UNITS, Sizes
 from harflow.reading.units.spellings import QUANTITY, RAW_COUNTS, Unit, parse_unit, unit, unit_named
 from harflow.reading.units.turning import Readings, unit_by_turning
 from harflow.reading.warning_groups import Routine
-from harflow.signals.channels import STANDARD_GRAVITY, kind_of, position_of, sensor_at
+from harflow.signals.channels import STANDARD_GRAVITY, kind_of, position_of, sensor_at, sensor_of
 from harflow.signals.stretches import ReadReport
 
 GRAVITY_SPREAD = 0.1  # gravity's own length hardly changes
@@ -54,12 +54,20 @@ class UnitInference:
             return None
         sample = sample._replace(values=sample.values - (setting.zero if setting else 0))
         sizes = magnitudes.sizes_of(sample.values, rate)
+        name = sensor_of(self._first.use)
+        if self._rows.source.is_calibrated and (known := setting or self._first.unit):
+            return Verdict(name, self._axes, known, False, self._sign(known), sizes, sample)
         if not self._first.is_set:
             kind = self._kind_by_values(kind, sizes, setting)
         found, guessed = self._unit(kind, sizes, self._setting(kind) or setting, sample, rate)
         if kind == "acc" and magnitudes.lacks_gravity(sizes, found) and not self._first.is_set:
             kind = self._changed("lin", "holds no gravity")
-        sign = self._sign(found) if found.quantity == "acceleration" else 1
+        elif kind == "acc" and not (setting or sizes.holds_gravity(found)):
+            in_g = sizes.typical * found.factor / STANDARD_GRAVITY
+            self.warn(
+                f"has a typical size of {in_g:.2f} g, and no rest shows gravity in it. Unless the "
+                "movement is that hard, it is another sensor or unit: set `columns` or `units`."
+            )
         name = sensor_at(position_of(self._first.use), kind)
         if guessed and not self._is_plainly_si(kind, found):
             self._warnings.append(
@@ -68,7 +76,7 @@ class UnitInference:
                     f"{found.name}. If {_other_reading(kind, found, sizes)}, set `units` (--unit)."
                 )
             )
-        return Verdict(name, self._axes, found, guessed, sign, sizes, sample)
+        return Verdict(name, self._axes, found, guessed, self._sign(found), sizes, sample)
 
     def warn(self, text: str) -> None:
         self._warnings.append(f"{self._where} {text}")
@@ -93,6 +101,8 @@ class UnitInference:
     def _stated(self, kind: str) -> Unit | None:
         units = {column.unit for column in self._axes} - {None}
         odd = next((column.odd_unit for column in self._axes if column.odd_unit), "")
+        if kind == "gyro" and odd and (per_second := unit_named(f"{odd}/s")):  # `x (rad)`
+            units, odd = {per_second}, ""
         if odd and RAW_COUNTS.fullmatch(odd):
             raise magnitudes.raw_counts(self._where, kind)
         if odd or len(units) > 1 or any(u and u.quantity != QUANTITY[kind] for u in units):
@@ -107,9 +117,14 @@ class UnitInference:
         units = [known] if known else ACCELERATION_UNITS
         is_whole = sensor_at(position_of(self._first.use), "acc") in self._taken
         if QUANTITY[kind] != "acceleration":
-            is_named = self._first.is_bare and not (known or self._rows.source.units.get(kind))
-            suspects = ACCELERATION_UNITS[: 2 if kind == "gyro" else 1]
-            if is_named and any(sizes.is_gravity(candidate, 0.05) for candidate in suspects):
+            in_g = not setting and known == unit("gauss")  # `x (G)` may be either
+            is_stated = known or self._first.odd_unit or self._rows.source.units.get(kind)
+            suspects = ACCELERATION_UNITS[in_g : 2 if kind == "gyro" or in_g else 1]
+            is_gravity = any(
+                sizes.is_gravity(u, 0.05) and sizes.steady * u.factor > 0.9 * STANDARD_GRAVITY
+                for u in suspects
+            )
+            if self._first.is_bare and (in_g or not is_stated) and is_gravity:
                 flags = " ".join(f"--column {c.index + 1}=acc{c.use[-2:]}" for c in self._axes)
                 raise HarflowError(
                     f"{self._where} is {kind} by the file's name, but its steady size of "
@@ -187,6 +202,8 @@ class UnitInference:
             )
 
     def _sign(self, found: Unit) -> int:
+        if found.quantity != "acceleration":
+            return 1
         if self._options.signs:
             return -1 if self._options.signs == "ios" else 1
         ios, doubt = self._rows.source.signs_for(found)
