@@ -336,7 +336,8 @@ def test_micro_bit_s_takes_are_labelled_trials(tmp_path):
     assert [(each.trial, each.runs[0].labels[0]) for each in recordings] == list(
         zip("1234", ["wave", "wave", "clap", "clap"], strict=True)
     )
-    assert_follows(recordings[3], acc, ACC, recordings[3].runs[0].stamp)
+    start = recordings[3].runs[0].stamp
+    assert_follows(recordings[3], lambda time: acc(time) * [-1, 1, -1], ACC, start)
     assert {each.rate for each in recordings} == {50}
 
 
@@ -380,14 +381,15 @@ def device_file(real_data, tmp_path):
         ("ax3_testfile.cwa", 98.9, 17400, [0.328125, 0.984375, 0.203125]),  # as in Axivity's CSV
         ("ax6_testfile.cwa", 99.0, 11320, [0.007324, 0.071289, 0.008789]),
         ("GENEActiv_testfile.bin", 85.7, 5031, [0.7405, 0.0141, -0.6439]),
-        ("ISM_Enabled.gt3x", 30, 2190, [5 / 256, 4 / 256, 265 / 256]),
+        ("ISM_Enabled.gt3x", 30, 9000, [5 / 256, 4 / 256, 265 / 256]),
     ],
 )
 def test_real_binary_files(device_file, monkeypatch, name, rate, samples, first):
     monkeypatch.setattr(binary, "PART_BYTES", 40 * 512)
     recording, facts = read(device_file(name))
     assert (facts["rate_hz"], facts["samples"]) == (pytest.approx(rate, abs=0.1), samples)
-    assert bool(facts["gaps"]) == name.endswith("gt3x") == ("idle sleep" in str(facts["warnings"]))
+    assert (facts["gaps"], facts["clock"]) == ([], "local")
+    assert ["is cut short" in each for each in facts["warnings"]] == [True] * name.endswith("bin")
     np.testing.assert_allclose(recording.runs[0].recorded[0] / G, first, atol=1e-4)
 
 

@@ -7,8 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harflow.core.errors import HarflowError
-from harflow.reading.live import LiveColumns
-from harflow.reading.options import Options
 from harflow.reading.tables.preamble import stated_rates
 
 HEADER = "time,acc_x,acc_y,acc_z"
@@ -188,7 +186,7 @@ def test_a_second_sensor_s_rows_are_counted(tmp_path):
     }
     _, facts = read(write(tmp_path / "two", files))
     assert json.dumps([*facts["dropped"].values()]) == "[150]"
-    assert facts["warnings"][0].startswith("gyro.csv: 75% of its rows were left out")
+    assert facts["warnings"][0].startswith("acc.csv: 'acc' is silent for 3.0 s of the 4.0 s")
 
 
 def test_a_mark_for_no_reading_is_no_reading(tmp_path):
@@ -309,21 +307,3 @@ def test_settings_name_what_the_file_does_not(tmp_path):
 def test_what_cannot_be_known_is_refused_with_its_cause(tmp_path, text, message):
     with pytest.raises(HarflowError, match=f"a.csv.*({message})"):
         read_text(tmp_path, text)
-
-
-def test_a_live_line_gets_the_same_names_and_units():
-    columns = LiveColumns("Z (g);Y (g);X (g);time_ms", Options(signs="ios"))
-    _, seconds, values = columns.parse("-1;0,5;0;40", 2)
-    assert (columns.channels, seconds) == (("acc_z", "acc_y", "acc_x"), 0.04)
-    np.testing.assert_allclose(values, [G, -G / 2, 0])
-    with pytest.raises(HarflowError, match="line 3: 'nan' is not a number"):
-        columns.parse("nan;0;0;60", 3)
-
-
-@pytest.mark.parametrize("mark", [",", ";", "\t", ", "])
-@pytest.mark.parametrize("title", ["Acceleration {} (m/s^2)", "Accel {}", "acc_{}"])
-def test_a_live_header_may_have_spaces_in_its_titles(mark, title):
-    titles = ["Time (s)", *map(title.format, "xyz"), *map("Gyroscope {} (rad/s)".format, "xyz")]
-    columns = LiveColumns(mark.join(titles), Options())
-    assert columns.channels == (*ACC, "gyro_x", "gyro_y", "gyro_z")
-    assert columns.parse(mark.join("1234567"), 2).values.tolist() == [2, 3, 4, 5, 6, 7]

@@ -6,18 +6,19 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
+from harflow.reading.file_names import is_among as is_among
+from harflow.reading.file_names import is_sensor_file as is_sensor_file
+from harflow.reading.file_names import without_sensor as without_sensor
 from harflow.reading.options import Options
 from harflow.reading.patterns import ARCHIVE, EXTENSION, without_extensions
 from harflow.reading.source import Beside
 from harflow.reading.sources import known
 from harflow.reading.tables.cells import NoSensorsError, ScantError, Sheet
-from harflow.reading.tables.columns import SENSOR_WORD
 from harflow.reading.tables.delimited import SEPARATORS, split
 from harflow.reading.tables.formats import read_sheets
 from harflow.reading.tables.plan import plan_reading
@@ -40,14 +41,6 @@ OnError = Callable[[list[Member], HarflowError], None]  # is given one recording
 class SourceTable:
     rows: Rows
     sensors: list[Sensor]
-
-
-def is_among(name: str, patterns: Iterable[str]) -> bool:
-    """Whether a pattern names the file, its last parts, or a folder above it."""
-    forms = ("{}", "*/{}", "{}/*", "*/{}/*")
-    return any(
-        name == p or fnmatchcase(name, f.format(p.strip("/"))) for p in patterns for f in forms
-    )
 
 
 def gather(
@@ -226,16 +219,6 @@ def _tables(parts: list[tuple[Rows, Options]], report: ReadReport) -> list[Sourc
     return [
         SourceTable(rows, sensors[index]) for index, (rows, _) in enumerate(parts) if sensors[index]
     ]
-
-
-def is_sensor_file(name: str) -> bool:
-    """Whether the file is named for its sensor alone, so that its folder names the recording."""
-    return without_sensor(PurePosixPath(name).name).strip(" _-") in ("", "Raw Data")
-
-
-def without_sensor(name: str) -> str:
-    name = known.without_device(EXTENSION.sub("", name))
-    return re.sub(r"(?i)[\d.]+ ?hz", "", SENSOR_WORD.sub("", name))
 
 
 def _recordings(tables: list[SourceTable]) -> Iterator[tuple[str, list[SourceTable]]]:

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from harflow.core.errors import HarflowError
-from harflow.reading import dropout
+from harflow.reading import dropout, plausibility
 from harflow.reading.archives import Member, walk
 from harflow.reading.clocks.aligning import Passage, Run, TimedSamples, align
 from harflow.reading.clocks.clock import Clock, changes_in, read_clock, without_held_values
 from harflow.reading.clocks.dejittering import repeats_rows
 from harflow.reading.clocks.wall_clock import WallClock, wall_clock
-from harflow.reading.discovery import OnError, SourceTable, gather, is_among
+from harflow.reading.discovery import OnError, SourceTable, gather
+from harflow.reading.file_names import is_among
 from harflow.reading.options import Options
 from harflow.reading.selection import sensors_in_use
 from harflow.reading.series import stacked, where
@@ -27,7 +28,6 @@ from harflow.signals.channels import Layout, axes_of, kind_of, position_of
 from harflow.signals.stretches import ReadReport
 
 LEADING = ("acc", "lin", "grav", "gyro", "mag")  # the first that is there sets the rate
-SLOWEST_HZ = 4  # a step or a stroke takes about half a second
 DEAD = "0,0,0 from a dead sensor"
 RATE_SLACK = 1.25  # the true rate is seldom the requested one
 
@@ -103,6 +103,7 @@ def _trials(
 ) -> Iterator[Recording]:
     trials = dict.fromkeys(key for table in tables for key in table.rows.parts)
     used = sensors_in_use(tables, options.channels)
+    report.warnings += plausibility.turning_warnings(tables, used)
     for key in trials:
         rows = (len(t.rows.parts[key].time) for t in tables if key in t.rows.parts)
         if next(rows) < 2 and len(trials) > 1:
@@ -110,6 +111,8 @@ def _trials(
         elif streams := _streams(tables, key, used, options, report):
             first = tables[0].rows
             passages = align(streams, report, _origin(tables, key, used))
+            report.warnings += plausibility.silence_warnings(streams)
+            report.warnings += plausibility.motion_warnings(streams, len(trials) == 1)
             zone = options.at(first.file).timezone
             clock = wall_clock(first, passages, streams[0].clock.rate, zone)
             passages = [_on_own_clock(each, first) for each in passages]
@@ -159,12 +162,8 @@ def _streams(
                 report.dropped.update({"missing value": track.missing, DEAD: track.dead})
                 report.repaired.update(clock.repaired)
                 _check_rate(rows, clock.rate, report)
+                report.warnings += plausibility.clock_warnings(rows, stream)
     streams.sort(key=lambda stream: _rank(stream.channels[0]))
-    if streams and (rate := streams[0].clock.rate) < 0.99 * SLOWEST_HZ:
-        report.warnings.append(
-            f"{streams[0].file} is sampled at {rate:.2g} Hz, too slowly to show movement. Record "
-            "at 20 Hz or more."
-        )
     return streams
 
 

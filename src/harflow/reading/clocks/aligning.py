@@ -16,7 +16,6 @@ from harflow.signals.stretches import UNLABELLED, ReadReport
 ON_GRID = 0.1  # of a period: stamps this close to the grid are only rounded
 OVERSAMPLING = 4
 SPLINE_REACH = 24  # knots; those further off change a spline by less than a float can show
-NOTABLE_LOSS = 0.2  # of a file's rows
 
 
 @dataclass(frozen=True)
@@ -117,11 +116,7 @@ def align(
     for table, head in heads.items():
         count = sum(len(piece.rows) for piece in streams[head].clock.pieces)
         reason = "alone between gaps, or while another sensor was silent"
-        report.dropped[reason] += (lost := count - covered[table])
-        if lost > NOTABLE_LOSS * count:
-            report.warnings.append(
-                f"{streams[head].file}: {lost / count:.0%} of its rows were left out: {reason}."
-            )
+        report.dropped[reason] += count - covered[table]
     return passages
 
 

@@ -15,6 +15,7 @@ from harflow.reading.series import Range, Series, Spool, Tape, joined, rows_wher
 GAP_SECONDS = 0.1
 GAP_PERIODS = 2.5
 MOST_BACKWARD_STEPS = 0.1  # per row
+FINEST_GRID_S = 0.003  # a finer grid is only that of stamps in whole milliseconds
 SPREAD_ROWS = 1 << 17  # packets are fitted to a steady rate over so many rows
 
 
@@ -135,7 +136,9 @@ def rate_of(pieces: list[Piece]) -> float:
     usual = np.median(sample := steps.sample())
     periods = sample / usual
     on_grid = np.all(np.abs(periods - np.maximum(np.round(periods), 1)) < 0.02)
-    if on_grid and np.mean(periods > 1.5) < 0.1:  # or else the stamps are merely rounded
+    shortest = _grid_step(sample)
+    if shortest or (on_grid and np.mean(periods > 1.5) < 0.1):  # or else stamps are merely rounded
+        usual = shortest or usual
         longer = (block[block > 1.5 * usual] for block in steps.blocks())
         count += sum(int(np.sum(np.round(each / usual) - 1)) for each in longer)
     rate = count / sum(piece.last - piece.first for piece in pieces)
@@ -143,6 +146,16 @@ def rate_of(pieces: list[Piece]) -> float:
     longest = max(len(piece.time) for piece in pieces)
     rounded = round(rate), float(f"{rate:.7g}"), rate
     return float(next(each for each in rounded if abs(each / rate - 1) * longest < 0.05))
+
+
+def _grid_step(steps: np.ndarray) -> float:
+    """The period, if many samples are lost: steps are then its multiples, and most often one."""
+    step = float(np.median(steps[steps < 1.5 * np.quantile(steps, 0.1)]))
+    multiples = np.round(steps / step)
+    is_on_grid = np.mean(np.abs(steps / step - multiples) < 0.1) > 0.98 and multiples.min() > 0
+    is_commonest = np.sum(multiples == 1) == np.unique(multiples, return_counts=True)[1].max()
+    is_lossy = np.mean(multiples > 2) > 0.02 and multiples.mean() < 4
+    return step if is_on_grid and is_commonest and is_lossy and step > FINEST_GRID_S else 0
 
 
 def changes_in(values: Series) -> Series:

@@ -9,9 +9,13 @@ from harflow.core.errors import HarflowError
 
 FEWEST_PACKETS = 5
 LONGEST_PACKET_S = 1.1  # bursts that are further apart were sampled in bursts
+MOST_LOST_PACKETS = 0.15  # more than this share are late, and not lost
+SILENCE_S, LONGEST_DELAY_S = 0.25, 0.5
+DRIFT_ROWS = 1000
 MINUTE = 60
 PACKETS_IN_VIEW, MOST_ROWS_IN_VIEW = 64, 2048
 COARSE, IN_PACKETS = "coarse time stamp: spread evenly", "stamped in packets: spread evenly"
+ON_ARRIVAL = "stamped on arrival: spread at the mean rate"
 _REMEDY = "Export finer time stamps, or set the time column to `ignore` and give `rate` (--rate)."
 
 
@@ -139,12 +143,41 @@ def _by_packets(file: str, time: np.ndarray) -> Dejittered | None:
     if breaks.all():
         return None
     period = ticks[~breaks].sum() / counts[:-1][~breaks].sum()
-    stretch = np.r_[0, np.cumsum(breaks)]
-    offsets = time[firsts] - firsts * period
-    origins = (np.bincount(stretch, offsets - offsets[0]) / np.bincount(stretch))[stretch]
-    if np.abs(offsets - offsets[0] - origins).max() > 2 * due.max():
-        raise HarflowError(
-            f"{file}: its rows are stamped in packets, too unevenly to tell the rate. {_REMEDY}"
-        )
-    even = offsets[0] + np.repeat(origins, counts) + np.arange(len(time)) * period
-    return Dejittered(even, firsts, IN_PACKETS)
+    origins, error = _origins(time[firsts] - firsts * period, breaks)
+    rows, reason = np.arange(len(time)), IN_PACKETS
+    if error > 2 * due.max() or np.mean(breaks) > MOST_LOST_PACKETS:
+        period, breaks = _on_arrival(time[firsts], firsts)
+        (origins, error), reason = _origins(time[firsts] - firsts * period, breaks), ON_ARRIVAL
+    even = np.repeat(origins, counts) + rows * period
+    if reason == ON_ARRIVAL and error > LONGEST_DELAY_S:  # unseen losses add up: follow the drift
+        from scipy.ndimage import uniform_filter1d
+
+        parts = np.split(time - even, firsts[1:][breaks])
+        even += np.concatenate([uniform_filter1d(each, DRIFT_ROWS) for each in parts])
+        if np.abs(even - time).max() > max(2 * due.max(), 2 * LONGEST_DELAY_S):
+            raise HarflowError(
+                f"{file}: its rows are stamped in packets, too unevenly to tell the rate. {_REMEDY}"
+            )
+    return Dejittered(even, firsts, reason)
+
+
+def _origins(offsets: np.ndarray, breaks: np.ndarray) -> tuple[np.ndarray, float]:
+    """For each packet the mean offset between the breaks around it, and the largest departure."""
+    stretch, first = np.r_[0, np.cumsum(breaks)], offsets[0]
+    means = first + (np.bincount(stretch, offsets - first) / np.bincount(stretch))[stretch]
+    return means, float(np.abs(offsets - means).max())
+
+
+def _on_arrival(stamps: np.ndarray, firsts: np.ndarray) -> tuple[float, np.ndarray]:
+    """The period and the breaks, where a delay swells and shrinks and hides single losses.
+
+    A break is a silence that the packets after it do not make up for.
+    """
+    ticks, rows = np.diff(stamps), np.diff(firsts)
+    is_silent = ticks > max(SILENCE_S, 4 * np.median(ticks))
+    usual, breaks = ~is_silent & (ticks >= 0), ticks < 0
+    offsets = stamps - firsts * ticks[usual].sum() / rows[usual].sum()
+    for at in np.flatnonzero(is_silent):
+        breaks[at] = offsets[at + 1 : at + PACKETS_IN_VIEW].min() - offsets[at] > SILENCE_S / 2
+    across, along = (each - _origins(each, breaks)[0] for each in (firsts, stamps))
+    return float(across @ along / (across @ across)), breaks

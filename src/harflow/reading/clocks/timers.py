@@ -24,6 +24,10 @@ SHORTEST_BURST = 8
 BURST_PAUSE_S = 1.0
 
 
+class NoRateError(HarflowError):
+    """A table has no time column, and nothing states its rate."""
+
+
 @dataclass(frozen=True)
 class TimeBase:
     """What is known of a table's clock besides its seconds."""
@@ -62,7 +66,7 @@ def _rate(plan: TablePlan, options: Options, own: float | None = None) -> float:
     preamble = f"Sampling rate: {own:.9g} Hz" if own else plan.head.preamble
     rate = only_rate(plan.head.name, preamble, options.rate)
     if not (rate := own or rate or plan.source.rate):
-        raise HarflowError(
+        raise NoRateError(
             f"{plan.head.name} has no time column and states no rate. Set `rate` in Hz (--rate), "
             "or name the time column with `columns`."
         )

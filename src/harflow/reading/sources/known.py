@@ -1,6 +1,5 @@
 """The apps and devices that are known. A new one is a module here, and its line in these lists."""
 
-import re
 from pathlib import PurePosixPath
 
 from harflow.reading.source import GENERIC, Beside, Source
@@ -69,8 +68,3 @@ def is_side_file(path: PurePosixPath, beside: Beside) -> bool:
 
 def is_companion(sheet: str) -> bool:
     return sheet.lower() in map(str.lower, COMPANION_SHEETS)
-
-
-def without_device(name: str) -> str:
-    """So that a second device's files join the first's recording."""
-    return re.sub(sensor_logger.WATCH_FILE, "", name)

@@ -16,7 +16,6 @@ from harflow.reading.tables.columns import kind_in_name
 from harflow.reading.tables.typed import as_text, from_records
 
 METADATA = "Metadata.csv"
-WATCH_FILE = r"(?<![^/])(Watch(?=Acc|Total|Gyro|Grav|Magn)|(?i:wristmotion))"
 MOTION = r"(?i)(watch)?(accelerometer|totalacceleration|gravity|gyroscope|magnetometer)|wristmotion"
 SIDE_FILE = re.compile(
     r"(?i)metadata|studymetadata|annotation|\w*uncalibrated|orientation|compass|\w*location\w*"

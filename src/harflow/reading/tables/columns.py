@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from harflow.core.errors import HarflowError
+from harflow.reading.file_names import SENSOR_WORD
 from harflow.reading.options import Options
 from harflow.reading.source import Source
 from harflow.reading.tables.cells import NoSensorsError
@@ -16,13 +17,6 @@ from harflow.signals.channels import axes_of, kind_of, position_of, sensor_at, s
 
 ROLES = ("time", "counter", "subject", "trial", "label", "sensor", "device", "unit", "ignore")
 KIND_BY_QUANTITY = {"acceleration": "acc", "rotation": "gyro", "field": "mag"}
-# Longer words come first, so that `Linear Acceleration` is not taken for `Acceleration`.
-SENSOR_WORD = re.compile(
-    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))(?:(?:linear|total|user)[ _-]?)?(?:accelerometer"
-    r"|acceleration|accel|acc|gravity|gyroscope|gyro|gyr|magnetometer|magnetic[ _-]?field|magn?)"
-    r"(?:(?![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))",
-    re.IGNORECASE,
-)
 
 
 class Column(NamedTuple):

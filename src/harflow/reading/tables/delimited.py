@@ -72,6 +72,10 @@ class _Body:
                 if not waiting:
                     return
                 block, guessed, parsed = waiting.popleft()
+                advance(len(block))
+                if block.isspace():  # there may be millions of blank lines
+                    before += block.count(b"\n") or block.count(b"\r")
+                    continue
                 if cells := parsed.result():
                     cells, count = replace(cells, lines=cells.lines + before), len(cells.lines)
                 else:
@@ -80,12 +84,11 @@ class _Body:
                     cells, count = rows.cells(self._head.heading), len(lines) - 1
                 yield replace(cells, guessed_encoding=guessed)
                 before += count
-                advance(len(block))
 
     def _regular(self, block: bytes, wanted: Wanted) -> Cells | None:
         """By Arrow's parser, if every line is a full row of plain values. Else None."""
         width, marks = self._head.heading.width, set(wanted.numbers.values()) - {None}
-        if self._size < width or len(marks) > 1 or b"\0" in block or not block:
+        if self._size < width or len(marks) > 1 or b"\0" in block or not block.strip():
             return None
         if self._separator != ";" and b";" in block:
             block = block.replace(b";\n", b"\n").replace(b";\r", b"\r")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from harflow.reading.file_names import SENSOR_WORD
 from harflow.reading.source import GENERIC, Source
 from harflow.reading.tables import typed
 from harflow.reading.tables.cells import Sheet
-from harflow.reading.tables.columns import SENSOR_WORD
 from harflow.reading.tables.headers import squashed
 
 DEEPEST = 4

@@ -16,8 +16,10 @@ KINDS = {
     "lin": rf"lin|(?:lin|linear|user|body|dynamic){_ACC}|linear"
     rf"|{_ACC}(?:lin|linear|user|(?:without|no|excluding)g(?:ravity)?)",
     "grav": rf"grav(?:ity)?(?:{_ACC})?",
-    "acc": rf"(?:total|accelerometer)?{_ACC}(?:(?:including|with)g(?:ravity)?)?|a|gf|gforce",
-    "gyro": r"gyr(?:o(?:scope|skop|meter|rotation)?)?|giro(?:scopio)?|gy|rot(?:ation)?rate"
+    "acc": rf"(?:total|accelerometer)?{_ACC}(?:(?:including|with)g(?:ravity)?)?"
+    r"|a|ac(?=[xyz])|gf|gforce",
+    "gyro": r"gyr(?:o(?:scope|skop|meter|rotation)?)?|giro(?:scopio)?|gy(?=[xyz])"
+    r"|rot(?:ation)?rate"
     r"|ang(?:ular)?(?:vel(?:ocity)?|rate|speed)|g|w",
     "mag": r"mag(?:n|net|neto|netic(?:field)?|netomet(?:er|r[oe]))?|m|b",
 }

@@ -138,8 +138,8 @@ def _assumed_titles(head: Cells, options: Options, report: ReadReport) -> list[s
     for index in range(has_time, width) if len(head.lines) > FEWEST_RISING_ROWS else ():
         if np.mean(np.diff(head.numbers(index)) > 0) > 0.95:
             raise NoSensorsError(
-                f"{head.name} has no header, and column {index + 1} only rises, as a clock does and "
-                "no sensor. Name the columns by number with `columns`, such as --column "
+                f"{head.name} has no header, and column {index + 1} only rises, as a clock does. "
+                "Name the columns by number with `columns`, such as --column "
                 f"{index + 1}=time."
             )
     # Bare axes let the file's name say which sensor it is.

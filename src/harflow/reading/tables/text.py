@@ -20,7 +20,7 @@ MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_LINE_END = re.compile(rb"\r*\n|\r+(?=[^\r\n])")
+_LINE_END = re.compile(rb"\n|(?<!\r)\r++(?:\n|(?=.))")
 
 
 def codec_of(name: str, start: bytes, encoding: str | None) -> str | None:
