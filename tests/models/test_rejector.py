@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from synthetic_signals import ACC, recordings_of, stretch
@@ -11,6 +13,7 @@ from harflow.models.rejection.rejector import Rejector
 from harflow.models.smoothing import Smoother
 from harflow.signals.channels import Layout, axes_of, kind_of
 from harflow.signals.index import WindowIndex
+from harflow.signals.rotation import rotated
 from harflow.signals.windows import Windows
 
 IMU = (*ACC, *axes_of("gyro"))
@@ -145,3 +148,40 @@ def test_smoothing_overrules_one_odd_window_but_not_a_run():
 def test_too_little_data_is_refused_in_words(index, remedy):
     with pytest.raises(HarflowError, match=remedy):
         Rejector.fit(index, 0.05)
+
+
+@pytest.mark.parametrize(("channels", "rate", "length"), LAYOUTS[:2] + LAYOUTS[3:4])
+def test_for_any_orientation_a_turn_changes_no_score(channels, rate, length):
+    rejector = Rejector.fit(people(6, channels, rate, length), 0.05, any_orientation=True)
+    new = people(2, channels, rate, length, hertz={**HERTZ, "new": 5}, seed=1)
+    layout, expected = new.windows.layout, rejector.score(new.windows)
+    assert (expected[new.labels == "new"] > 0.5).all()
+    turned = rotated(120, new.windows.array(), layout, np.random.default_rng(0))
+    restored = Rejector.from_state(rejector.state())
+    for found in (
+        restored.score(Windows.from_array(turned, layout)),
+        LiteModel(rejector_alone(rejector)).outputs(turned)[:, 0],
+    ):
+        np.testing.assert_allclose(found, expected, atol=2e-3)
+
+
+def test_a_broad_class_does_not_bear_all_of_the_loss():
+    def with_broad_rest(seed):
+        index = people(
+            60, hertz={"a": 0.8, "b": 1.3, "c": 2, "d": 3, "rest": 0.4}, seed=seed, windows=5
+        )
+        x, is_rest = index.windows.array(), index.labels == "rest"
+        x[is_rest] *= np.random.default_rng(seed).lognormal(0, 0.5, (is_rest.sum(), 1, 6))
+        return replace(index, windows=Windows.from_array(x, index.windows.layout))
+
+    rejector, new = Rejector.fit(with_broad_rest(0), 0.05), with_broad_rest(1)
+    assert rejected(rejector, new.windows) == pytest.approx(0.05, abs=0.03)
+    assert rejected(rejector, new[new.labels == "rest"].windows) < 0.16  # 0.25 if it bore it all
+
+
+def test_with_several_datasets_the_threshold_is_set_on_datasets():
+    index = people(9)
+    segments = index.recordings.segments
+    combined = replace(index.recordings, segments=segments.assign(dataset=segments.index // 6))
+    assert Rejector.fit(index, 0.05).subjects == 9
+    assert Rejector.fit(replace(index, recordings=combined), 0.05).subjects == 3

@@ -18,12 +18,14 @@ def describe_rejection(
     kept: Rejector, tested: Rejector, held_out: Windows, labels: np.ndarray
 ) -> dict[str, Any]:
     """The manifest's `unknown`. `tested` has not seen `held_out`."""
+    known = labels[labels != UNKNOWN]
     rejected = tested.score(held_out[labels != UNKNOWN]) > UNKNOWN_ABOVE
     return {
         "share": kept.share,
         "subjects": kept.subjects,
         "windows": len(rejected),
         "lost": float(rejected.mean()) if len(rejected) else None,
+        "lost_by_class": {str(c): float(rejected[known == c].mean()) for c in np.unique(known)},
     }
 
 

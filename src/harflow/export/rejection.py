@@ -52,7 +52,10 @@ class _Branch(Graph):
             for lag in self.moments.lags
         ]
         upright = [self._along_gravity(mean)] if self.moments.upright else []
-        energies = self._join([variance, *changes, *upright])
+        per_axis = [variance, *changes]
+        if self.moments.any_orientation:
+            per_axis = [self._dense(energy, self.moments.pooling) for energy in per_axis]
+        energies = self._join([*per_axis, *upright])
         floored = self._each(Operator.ADD, energies, self.constant(rejector.region.floors))
         levers = [self._levers(mean, variance, changes[0])] if self.moments.levers else []
         point = self._join([mean, self._each(Operator.LOG, floored), *levers])
@@ -105,7 +108,8 @@ class _Branch(Graph):
         squares = self._each(Operator.SQUARED_DIFFERENCE, white, self.constant(region.centres))
         # Negated twice, since older releases of TensorFlow Lite Micro have no REDUCE_MIN.
         negated = self._dense(squares, -np.ones((1, region.centres.shape[1])))
-        nearest = self._reduce(Operator.REDUCE_MAX, negated, 0, keep=True)
+        scaled = self._each(Operator.MUL, negated, self.constant(1 / region.reach[:, None]))
+        nearest = self._reduce(Operator.REDUCE_MAX, scaled, 0, keep=True)
         return self._each(Operator.MUL, nearest, self.constant([-1 / threshold]))
 
     def _excess(self, rejector: Rejector, variance_and_change: int) -> int:

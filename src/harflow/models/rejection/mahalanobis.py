@@ -1,4 +1,4 @@
-"""Where the training windows lie among all possible ones, and how far a window is from there."""
+"""A Mahalanobis detector for open-set recognition: how far a window is from the known classes."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -26,13 +26,17 @@ class MahalanobisDetector:
     usual: np.ndarray  # per channel, the mean variance of its sensor in a window
     whitening: list[np.ndarray]  # per position
     centres: np.ndarray  # whitened
+    reach: np.ndarray  # per centre: by how many times its distances count less
 
     @classmethod
-    def fit(cls, moments: Moments, values: np.ndarray, labels: np.ndarray) -> Self:
+    def fit(
+        cls, moments: Moments, values: np.ndarray, labels: np.ndarray
+    ) -> tuple[Self, np.ndarray]:
+        """The detector, and the label of each of its centres."""
         sensors = np.array([sensor_of(channel) for channel in moments.layout.channels])
         variance = values[:, len(sensors) : 2 * len(sensors)].mean(axis=0)
         usual = np.array([variance[sensors == sensor].mean() or 1.0 for sensor in sensors])
-        unfitted = cls(moments, usual, [], np.empty(0))
+        unfitted = cls(moments, usual, [], np.empty(0), np.empty(0))
         points = unfitted.logarithms(values)
         # Means have their channel's unit, and the rest have none.
         unit = np.append(np.sqrt(usual), np.ones(points.shape[1] - len(usual)))
@@ -46,8 +50,8 @@ class MahalanobisDetector:
             _whitening(residuals[:, at], (means / spread)[:, at]) / spread[at, None]
             for at in moments.positions
         ]
-        region = replace(unfitted, whitening=whitening)
-        return replace(region, centres=region._whitened(means))
+        fitted = replace(unfitted, whitening=whitening, reach=np.ones(len(groups)))
+        return replace(fitted, centres=fitted._whitened(means)), labels[[r[0] for r in groups]]
 
     @property
     def floors(self) -> np.ndarray:
@@ -63,13 +67,15 @@ class MahalanobisDetector:
     def distances(self, values: np.ndarray) -> np.ndarray:
         """Each window's squared Mahalanobis distance to the nearest centre."""
         points = self._whitened(self.logarithms(values))
-        nearest = (np.vecdot(self.centres, self.centres) - 2 * points @ self.centres.T).min(axis=1)
-        return np.asarray(np.maximum(np.vecdot(points, points) + nearest, 0))
+        apart = np.vecdot(self.centres, self.centres) - 2 * points @ self.centres.T
+        nearest = ((np.vecdot(points, points)[:, None] + apart) / self.reach).min(axis=1)
+        return np.asarray(np.maximum(nearest, 0))
 
     def widened(self, values: np.ndarray, labels: np.ndarray) -> Self:
         points = self._whitened(self.logarithms(values))
         more = [points[rows].mean(axis=0) for rows in _groups(points, labels)]
-        return replace(self, centres=np.vstack([self.centres, *more]))
+        reach = np.append(self.reach, np.ones(len(more)))
+        return replace(self, centres=np.vstack([self.centres, *more]), reach=reach)
 
     def _whitened(self, points: np.ndarray) -> np.ndarray:
         blocks = zip(self.moments.positions, self.whitening, strict=True)

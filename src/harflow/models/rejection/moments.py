@@ -31,6 +31,8 @@ class Moments:
 
     layout: Layout
     length: int
+    # Then only energies count, each averaged over its sensor's axes, which no turn changes.
+    any_orientation: bool = False
 
     @property
     def lags(self) -> list[int]:
@@ -46,7 +48,16 @@ class Moments:
     @cached_property
     def levers(self) -> Pairs:
         """The columns of each gyroscope that has acceleration beside it, and those of that."""
-        return self._beside(self.layout.of_kind("gyro"), ("acc", "lin"))
+        gyroscopes = {} if self.any_orientation else self.layout.of_kind("gyro")
+        return self._beside(gyroscopes, ("acc", "lin"))
+
+    @cached_property
+    def pooling(self) -> np.ndarray:
+        """The matrix that gives each axis of a sensor the mean of all three."""
+        matrix = np.eye(len(self.layout.channels))
+        for axes in self.layout.sensors.values():
+            matrix[np.ix_(axes, axes)] = 1 / 3
+        return matrix
 
     @property
     def energies(self) -> slice:
@@ -63,9 +74,13 @@ class Moments:
     def positions(self) -> list[np.ndarray]:
         """The columns that count, by where their sensor is worn."""
         channels = self.layout.channels
+        repeated = {column for axes in self.layout.sensors.values() for column in axes[1:]}
         places: dict[str, list[int]] = {}
         for column, channel in enumerate(self.source):
-            if column >= len(channels) or kind_of(channels[channel]) in KINDS_WITH_LEVEL:
+            is_level = column < len(channels)
+            if self.any_orientation and (is_level or channel in repeated):
+                continue
+            if not is_level or kind_of(channels[channel]) in KINDS_WITH_LEVEL:
                 places.setdefault(position_of(channels[channel]), []).append(column)
         return [np.array(columns) for columns in places.values()]
 
@@ -79,7 +94,8 @@ class Moments:
         centred = series - mean[..., None]
         variance = _energy(centred)
         changes = [_energy(series[..., lag:] - series[..., :-lag]) for lag in self.lags]
-        columns = [mean, variance, *changes]
+        columns = [variance, *changes]
+        columns = [mean, *(c @ self.pooling if self.any_orientation else c for c in columns)]
         for axes, gravity in self.upright:
             up = mean[:, None, gravity]
             columns.append(_energy(up @ centred[:, axes]) / (np.vecdot(up, up) + WEIGHTLESS))

@@ -1,4 +1,4 @@
-"""Scores how unlike the training data a window is. It knows nothing of the classifier."""
+"""Open-set recognition: how unlike the training data a window is, whatever the classifier."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -25,27 +25,35 @@ BATCH = 8192
 @dataclass(frozen=True)
 class Rejector:
     share: float  # of known windows that it may reject
-    subjects: int  # held out in turn to set the threshold; 0 if there were too few for that
+    subjects: int  # or datasets, held out in turn to set the threshold; 0 if there were too few
     threshold: float
     region: MahalanobisDetector
     limits: Limits
 
     @classmethod
-    def fit(cls, train: WindowIndex, share: float) -> Self:
-        return cls.fit_each(train, [share])[0]
+    def fit(cls, train: WindowIndex, share: float, any_orientation: bool = False) -> Self:
+        return cls.fit_each(train, [share], any_orientation=any_orientation)[0]
 
     @classmethod
     def fit_each(
-        cls, train: WindowIndex, shares: Sequence[float], values: np.ndarray | None = None
+        cls,
+        train: WindowIndex,
+        shares: Sequence[float],
+        values: np.ndarray | None = None,
+        any_orientation: bool = False,
     ) -> list[Self]:
         """One per share. `values` are the windows' moments, if those are already computed."""
-        moments, rows = moments_for(train.windows), _learnt_from(train.labels)
+        moments, rows = moments_for(train.windows, any_orientation), _learnt_from(train.labels)
         values = moments.of(train.windows[rows]) if values is None else values[rows]
         labels = np.unique(train.labels[rows], return_inverse=True)[1]
-        region = MahalanobisDetector.fit(moments, values, labels)
-        found = Calibration.fit(region, values, labels, train.units("subject")[rows])
+        region, centres = MahalanobisDetector.fit(moments, values, labels)
+        found = Calibration.fit(region, values, labels, train.units(held_out_by(train))[rows])
         limits = Limits.fit(values, region.usual, labels)
-        return [cls(s, found.subjects, found.threshold(s), region, limits) for s in shares]
+        return [
+            cls(share, found.units, threshold, replace(region, reach=reach), limits)
+            for share in shares
+            for threshold, reach in [found.thresholds(share, centres)]
+        ]
 
     def score(self, windows: Windows) -> np.ndarray:
         """From 0 to 1. Above `UNKNOWN_ABOVE`, the window is rejected."""
@@ -78,24 +86,34 @@ class Rejector:
             "usual": region.usual,
             "whitening": region.whitening,
             "centres": region.centres,
+            "reach": region.reach,
+            "any_orientation": region.moments.any_orientation,
             "limits": asdict(self.limits),
         }
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> Self:
-        moments = Moments(Layout(tuple(state["channels"]), state["rate"]), state["length"])
-        region = MahalanobisDetector(moments, state["usual"], state["whitening"], state["centres"])
+        layout, centres = Layout(tuple(state["channels"]), state["rate"]), state["centres"]
+        moments = Moments(layout, state["length"], state.get("any_orientation", False))
+        reach = state.get("reach", np.ones(len(centres)))  # format 2 has neither
+        region = MahalanobisDetector(moments, state["usual"], state["whitening"], centres, reach)
         limits = Limits(**state["limits"])
         return cls(state["share"], state["subjects"], state["threshold"], region, limits)
 
 
-def moments_for(windows: Windows) -> Moments:
+def held_out_by(train: WindowIndex) -> str:
+    """A threshold that is set on other people would reject most of another device's windows."""
+    is_combined = "dataset" in train.recordings.segments
+    return "dataset" if is_combined and np.ptp(train.units("dataset")) else "subject"
+
+
+def moments_for(windows: Windows, any_orientation: bool = False) -> Moments:
     if not windows.layout.channels or windows.length < SHORTEST_WINDOW:
         raise HarflowError(
             f"`unknown` needs windows of at least {SHORTEST_WINDOW} samples of raw signal. Use a "
             "longer window, or remove `unknown`."
         )
-    return Moments(windows.layout, windows.length)
+    return Moments(windows.layout, windows.length, any_orientation)
 
 
 def _learnt_from(labels: np.ndarray) -> np.ndarray:
