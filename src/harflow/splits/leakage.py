@@ -27,6 +27,12 @@ def verify(train: WindowIndex, test: WindowIndex, tested_on: str) -> Overlap:
     overlap = Overlap(subjects, trials, _shared_samples(train.windows, test.windows))
     if tested_on == "window":
         return overlap
+    if subjects and tested_on == "dataset":
+        raise LeakageError(
+            f"'{np.intersect1d(train.subjects, test.subjects)[0]}' is in two of the combined "
+            "datasets, so neither is new to the other. Give them different `subjects`, or make "
+            "them one with a `combine` of their own."
+        )
     if overlap.shared_samples or trials or (subjects and tested_on != "trial"):
         raise LeakageError(
             f"this split should test on a new {tested_on}, but its sides share {subjects} "

@@ -10,6 +10,8 @@ SETTINGS = {
     "loto": (),
     "shuffled_kfold": ("folds", "seed"),
     "cross_dataset": ("train",),
+    "leave_one_dataset_out": (),
+    "within_datasets": ("folds",),  # by subject, with each combined dataset trained on itself
 }
 
 
@@ -29,9 +31,11 @@ class ProtocolSpec:
         """What is new on the test side: "subject", "trial", "dataset", or only the "window"."""
         if self.kind in ("trial_kfold", "loto") or self.test_trials:
             return "trial"
-        return {"shuffled_kfold": "window", "cross_dataset": "dataset"}.get(self.kind, "subject")
+        if self.kind in ("cross_dataset", "leave_one_dataset_out"):
+            return "dataset"
+        return "window" if self.kind == "shuffled_kfold" else "subject"
 
     @property
     def unit(self) -> str:
         """What validation data is held out by."""
-        return "subject" if self.tested_on == "dataset" else self.tested_on
+        return "subject" if self.kind == "cross_dataset" else self.tested_on
