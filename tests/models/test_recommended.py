@@ -4,8 +4,10 @@ from scipy.spatial.transform import Rotation
 from synthetic_signals import ACC, LAYOUT, learnable_index
 
 from harflow.core.errors import HarflowError
+from harflow.export.litert import LiteModel
+from harflow.export.tflite import convert
 from harflow.features.base import extract
-from harflow.features.gravity_frame import gravity_frame
+from harflow.features.gravity_frame import gravity_frame, upright
 from harflow.features.orientation import attitude, lever
 from harflow.features.spec import FeatureSpec
 from harflow.models.base import Examples
@@ -17,6 +19,7 @@ from harflow.models.recommended.tiny import Tiny
 from harflow.models.spec import ClassifierSpec
 from harflow.signals.augmentation import augment
 from harflow.signals.channels import Layout, axes_of
+from harflow.signals.rotation import rotated
 from harflow.signals.windows import Windows
 
 IMU = Layout((*ACC, "gyro_x", "gyro_y", "gyro_z"), 50.0)
@@ -176,5 +179,51 @@ def test_a_mirror_is_used_only_where_it_keeps_every_label(leaning, found):
     means = np.array([rng.choice(leaning[label]) for label in labels])
     windows = Windows.from_array(rng.normal(means[:, None], 0.3, (len(means), 16, 3)), LAYOUT)
     examples = Examples(windows, extract(gravity_frame, windows).values, np.arange(len(means)) % 4)
-    signs = find_mirror(examples, labels, seed=0)
+    signs = find_mirror(examples, labels, 0, gravity_frame)
     assert (signs if signs is None else signs.tolist()) == found
+
+
+def swings(count, layout, rng):
+    """Two kinds of lopsided swing, each tilted its own way."""
+    labels = np.arange(count) % 2
+    phase = (1 + labels)[:, None, None] * 6 * TIME[:64, None] + rng.uniform(0, 6, (count, 1, 1))
+    shifted = phase + np.arange(len(layout.channels))
+    x = (np.sin(shifted) + 0.5 * np.cos(2 * shifted)) * (1 + np.arange(len(layout.channels)) % 3)
+    x[np.arange(count), :, labels] += 9.8
+    return (x + rng.normal(0, 0.1, x.shape)).astype(np.float32), labels.astype(str)
+
+
+def test_turning_the_sensors_changes_no_upright_feature():
+    layout = Layout((*IMU.channels, *axes_of("mag"), "pulse", *axes_of("foot.acc")), 50.0)
+    rng = np.random.default_rng(0)
+    x = swings(20, layout, rng)[0] + 9.8 * (np.array(layout.channels) == "foot.acc_y")
+    before, after = (
+        extract(upright, Windows.from_array(each, layout)).values
+        for each in (x, rotated(rng.uniform(0, 180, 20), x, layout, rng))
+    )
+    np.testing.assert_allclose(before, after, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    "classifier",
+    [
+        {"from": "accurate", "orientation": "any"},
+        {"from": "tiny", "orientation": "any", "min_steps": 80, "epochs": 1},
+        {"from": "general", "min_steps": 30, "epochs": 1, "batch_size": 32, "gaits": ["0"]},
+    ],
+    ids=lambda classifier: classifier["from"],
+)
+def test_a_model_for_any_orientation_and_its_export_ignore_every_turn(classifier):
+    rng, spec = np.random.default_rng(0), ClassifierSpec.parse(classifier)
+    x, labels = swings(60, IMU, rng)
+    train, test = Windows.from_array(x[:40], IMU), x[40:]
+    method = Method(FeatureSpec(spec.features), spec).fit(train, labels[:40], np.arange(40) % 4)
+    expected = method.predict_proba(Windows.from_array(test, IMU))
+    assert np.mean(method.classes[expected.argmax(axis=1)] == labels[40:]) >= 0.9
+    turned = rotated(rng.uniform(0, 180, 20), test, IMU, rng)
+    exported = LiteModel(convert(method, "float32", train))
+    for found in (
+        method.predict_proba(Windows.from_array(turned, IMU)),
+        exported.predict_proba(turned),
+    ):
+        np.testing.assert_allclose(found, expected, atol=0.01)

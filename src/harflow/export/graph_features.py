@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from harflow.export.graph_arrays import take
 from harflow.features.base import extract
+from harflow.models.networks.graph_arrays import take
 from harflow.models.networks.network import Tensor
 from harflow.models.networks.runtime import tf
 from harflow.models.preprocessing import SMALLEST_NORM, Preprocessor

@@ -1,8 +1,8 @@
 """The array operations in which the exportable features are written.
 
 A feature set asks `namespace` for the operations that suit its input. NumPy's are here, and
-`harflow.export.graph_arrays` has their twins, so one function gives both the features that are
-trained on and the TFLite graph. Time is the last axis, and reducing it leaves a length of 1.
+`harflow.models.networks.graph_arrays` has their twins, so one function gives both the features that
+are trained on and the TFLite graph. Time is the last axis, and reducing it leaves a length of 1.
 """
 
 from functools import partial, singledispatch

@@ -44,6 +44,25 @@ def upright(x: Array, layout: Layout) -> Iterator[Block]:
         yield from _constants(position, _invariant(pose))
 
 
+def turned_upright(x: Array, layout: Layout) -> Array:
+    """The windows in a frame that the motion itself sets: forward, sideways and up.
+
+    Every position must have an `acc`.
+    """
+    xp = namespace(x)
+    series = xp.transposed(x)
+    turned = {}
+    for sensor, axes in layout.sensors.items():
+        acc, gyro = (layout.sensors.get(sensor_at(position_of(sensor), k)) for k in ("acc", "gyro"))
+        up, moving = unit(xp.mean(xp.vector(series, acc))), xp.vector(series, gyro or acc)
+        axis = xp.main_axis(_flattened(_centred(moving), up))
+        side = axis if gyro else xp.cross(axis, up)
+        for column, direction in zip(axes, (xp.cross(side, up), side, up), strict=True):
+            turned[column] = xp.as_series(xp.dot(xp.vector(series, axes), direction))
+    rows = [turned.get(c, series[:, c : c + 1]) for c in range(len(layout.channels))]
+    return xp.transposed(xp.concat(rows, 1))
+
+
 def size(vector: Array) -> Array:
     xp = namespace(vector)
     return xp.sqrt(xp.dot(vector, vector))
@@ -53,7 +72,7 @@ def unit(vector: Array) -> Array:
     return vector / namespace(vector).maximum(size(vector), 1e-6)
 
 
-def flattened(vector: Array, up: Array) -> Array:
+def _flattened(vector: Array, up: Array) -> Array:
     """The horizontal part."""
     return vector - up * namespace(vector).dot(vector, up)
 
@@ -77,7 +96,7 @@ def _views(series: Array, layout: Layout, position: str) -> tuple[Groups, Series
 def _without_gyroscope(acc: Array, rate: float) -> tuple[Groups, Series]:
     xp = namespace(acc)
     up, linear = unit(xp.mean(acc)), _centred(acc)
-    flat = flattened(linear, up)
+    flat = _flattened(linear, up)
     motion = _along_gravity(linear, up, xp.cross(xp.main_axis(flat), up), rate)
     return {"upright": motion | {"acc_size": size(acc), "horizontal_size": size(flat)}}, _tilt(up)
 
@@ -89,7 +108,7 @@ def _with_gyroscope(acc: Array, gyro: Array, rate: float) -> tuple[Groups, Serie
     steady_acc, steady_gyro = _rotate(scalar, axis, acc), _rotate(scalar, axis, gyro)
     steady_gravity = xp.mean(steady_acc)
     up = unit(steady_gravity)
-    side = xp.main_axis(flattened(steady_gyro, up))  # a swinging limb turns about this
+    side = xp.main_axis(_flattened(steady_gyro, up))  # a swinging limb turns about this
     pitch_rate = xp.dot(steady_gyro, side)
 
     gravity = _rotate(scalar, -axis, steady_gravity)

@@ -1,11 +1,16 @@
-"""Windows as the same activity might look another time."""
+"""Data augmentation: windows as the same activity might look another time."""
 
 import numpy as np
+from scipy.fft import dct, idct
 
-from harflow.signals.channels import Layout
+from harflow.signals.channels import Layout, kind_of
 from harflow.signals.rotation import rotated
 
 STRENGTH_SD = 0.15  # of the logarithm
+AXIS_GAIN_SD, GRAVITY_GAIN_SD = 0.1, 0.03
+NOISE = (0.003, 0.2)  # m/s²; a gyroscope gets a tenth of that in rad/s
+NOISE_FACTOR = {"acc": 1, "lin": 1, "gyro": 0.1}
+SLOWER_SHARE, LOWEST_CUTOFF_HZ = 0.25, 5
 
 
 def augment(
@@ -28,6 +33,22 @@ def augment(
     mean = x.mean(axis=1, keepdims=True)
     strength = np.exp(strength_sd * rng.standard_normal((len(x), 1, 1), np.float32))
     return rotated(degrees, mean + (x - mean) * strength, layout, rng)
+
+
+def on_another_sensor(x: np.ndarray, layout: Layout, rng: np.random.Generator) -> np.ndarray:
+    """With other gains, another filter and more noise, and sometimes from a slower sensor."""
+    count, length, channels = x.shape
+    mean = x.mean(axis=1, keepdims=True)
+    motion = (x - mean) * np.exp(AXIS_GAIN_SD * rng.standard_normal((count, 1, channels)))
+    motion[:, 1:-1] += rng.uniform(-0.075, 0.15, (count, 1, 1)) * np.diff(motion, 2, axis=1)
+    level = np.exp(rng.uniform(*np.log(NOISE), (count, 1, 1)))
+    factors = [NOISE_FACTOR.get(kind_of(channel), 0) for channel in layout.channels]
+    motion += level * factors * rng.standard_normal(x.shape, np.float32)
+    slower, nyquist = rng.random(count) < SLOWER_SHARE, layout.rate / 2
+    cutoff = rng.uniform(min(LOWEST_CUTOFF_HZ, nyquist), nyquist, (slower.sum(), 1, 1))
+    passed = np.arange(length)[:, None] * nyquist / length < cutoff
+    motion[slower] = idct(dct(motion[slower], axis=1) * passed, axis=1)
+    return (motion + mean * rng.normal(1, GRAVITY_GAIN_SD, (count, 1, 1))).astype(np.float32)
 
 
 def mixup(count: int, share: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

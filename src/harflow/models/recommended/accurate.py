@@ -8,9 +8,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy.special import softmax
 
-from harflow.core.errors import HarflowError
-from harflow.features.base import extract
-from harflow.features.gravity_frame import gravity_frame
+from harflow.core.errors import HarflowError, invalid_choice
+from harflow.features.base import FeatureSet, extract
+from harflow.features.gravity_frame import gravity_frame, upright
 from harflow.models.base import Classifier, Examples, State, check_switches
 from harflow.models.recommended.class_weights import ClassWeights
 from harflow.models.recommended.discriminant import WeightedVectors, class_means, discriminant
@@ -19,6 +19,7 @@ from harflow.models.recommended.scaling import LARGEST_Z, mean_and_scale, z_scor
 from harflow.signals.augmentation import augment
 from harflow.signals.windows import Windows
 
+FEATURES = {"fixed": gravity_frame, "any": upright}  # by `orientation`
 BATCH = 512
 SHARPNESS = 10  # stored weights give a tenth of the log odds
 USUAL_MARGIN = 8.0  # in log odds, between a training window's two likeliest classes
@@ -31,7 +32,7 @@ SAMPLED_WINDOWS = 5000  # for spreads and covariances; the classes' means take e
 
 @dataclass(eq=False, repr=False)
 class Accurate(Classifier):
-    """It also learns from copies of the training windows, varied in angle, speed and strength."""
+    """It also learns from augmented copies of the windows: turned, time-scaled and rescaled."""
 
     penalty: float = 0.3
     copies: int = 8  # of each window, up to MOST_COPIES in all
@@ -39,8 +40,13 @@ class Accurate(Classifier):
     mirror: bool = True  # mirror half of the copies, if the training side is symmetric
     balance: bool = True  # let rare classes count as much as common ones
     seed: int = 0
+    orientation: str = "fixed"  # or "any", to ignore how the sensor is turned
 
     largest_z: ClassVar[float] = LARGEST_Z
+
+    @property
+    def feature_set(self) -> FeatureSet:
+        return FEATURES[self.orientation]
 
     def check(self, sample: Examples, classes: np.ndarray) -> None:
         if not (isinstance(self.penalty, int | float) and self.penalty > 0):
@@ -50,10 +56,12 @@ class Accurate(Classifier):
         if not isinstance(self.rotation, int | float):
             raise HarflowError(f"`rotation` must be in degrees, not {self.rotation!r}.")
         check_switches(self, "mirror", "balance")
-        if self.copies and not _has_own_features(sample[:2]):
+        check_orientation(self.orientation)
+        if self.copies and not _has_features(sample[:2], self.feature_set):
             raise HarflowError(
-                "`accurate` computes `gravity_frame` features for its varied copies, so it takes "
-                "no others, and no `groups`, `normalise` or `pca`. Set `copies: 0` to allow them."
+                f"`accurate` computes `{self.feature_set.__name__}` features for its augmented "
+                "copies, so it takes no others, and no `groups`, `normalise` or `pca`. Set "
+                "`copies: 0` to allow them."
             )
 
     def fit(self, X: Examples, y: np.ndarray, checkpoints: Path | None = None) -> Self:
@@ -66,7 +74,9 @@ class Accurate(Classifier):
             sample_weights = np.full(SAMPLED_WINDOWS, weights.sum() / SAMPLED_WINDOWS)
         self.mean_, self.scale_ = mean_and_scale(X[:: 1 + len(X) // SAMPLED_WINDOWS].vectors())
         sample = self.embed(X[sampled])
-        self.mirror_ = find_mirror(X, codes, self.seed) if self.mirror and self.copies else None
+        self.mirror_ = None
+        if self.mirror and self.copies:
+            self.mirror_ = find_mirror(X, codes, self.seed, self.feature_set)
         copies = self._augmented(X, class_weights, rng)
 
         real = (
@@ -79,7 +89,7 @@ class Accurate(Classifier):
         deviations = [part.deviations(means, total) for part in parts]
         head = discriminant(means, shares, deviations, self.penalty)
 
-        # Taken as they are, its odds would be far too sure of themselves on a new person.
+        # Temperature scaling: as they are, its odds would be far too sure on a new person.
         margin = np.median(np.ptp(np.sort(sample @ head[:-1] + head[-1])[:, -2:], axis=1))
         head *= USUAL_MARGIN / max(margin, USUAL_MARGIN)
         head[-1] += class_weights.log_prior(shares)
@@ -126,16 +136,21 @@ class Accurate(Classifier):
         for part in _batches(len(copied)):
             x = X.windows[copied[part]].array()
             x = augment(x, layout, rng, self.rotation, self.mirror_, speed_sd[part])
-            features = extract(gravity_frame, Windows.from_array(x, layout)).values
+            features = extract(self.feature_set, Windows.from_array(x, layout)).values
             vectors[part] = z_scores(features, self.mean_, self.scale_)
         weight = min(COPIES_SHARE * len(X) / max(len(copied), 1), HEAVIEST_COPY)
         return WeightedVectors(vectors, codes, np.full(len(copied), weight))
+
+
+def check_orientation(orientation: object) -> None:
+    if not (isinstance(orientation, str) and orientation in FEATURES):
+        raise invalid_choice("`orientation`", orientation, FEATURES)
 
 
 def _batches(count: int) -> list[slice]:
     return [slice(first, first + BATCH) for first in range(0, count, BATCH)]
 
 
-def _has_own_features(X: Examples) -> bool:
-    own = extract(gravity_frame, X.windows).values
+def _has_features(X: Examples, features: FeatureSet) -> bool:
+    own = extract(features, X.windows).values
     return own.shape == X.features.shape and np.allclose(own, X.features, rtol=0.01, atol=0.01)

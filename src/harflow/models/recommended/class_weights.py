@@ -1,4 +1,4 @@
-"""Which classes are rare, and how much more their windows count in training."""
+"""Class weights against class imbalance: which classes are rare, and how much more they count."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -42,9 +42,14 @@ class ClassWeights:
 
     def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """`count` windows in random order, each as often as its weight asks, to within one."""
-        order = rng.permutation(len(self.codes))
         if not (self.degree.any() and count):
-            return np.resize(order, count)
-        ends = np.cumsum(self.weight[self.codes[order]])
-        marks = (np.arange(count) + rng.random()) * (ends[-1] / count)
-        return rng.permutation(order[np.searchsorted(ends[:-1], marks, side="right")])
+            return np.resize(rng.permutation(len(self.codes)), count)
+        return draw_by_weight(self.weight[self.codes], count, rng)
+
+
+def draw_by_weight(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Systematic sampling, in random order."""
+    order = rng.permutation(len(weights))
+    ends = np.cumsum(weights[order])
+    marks = (np.arange(count) + rng.random()) * (ends[-1] / count)
+    return rng.permutation(order[np.searchsorted(ends[:-1], marks, side="right")])

@@ -3,8 +3,7 @@
 import numpy as np
 from sklearn.linear_model import RidgeClassifier
 
-from harflow.features.base import extract
-from harflow.features.gravity_frame import gravity_frame
+from harflow.features.base import FeatureSet, extract
 from harflow.models.base import Examples
 from harflow.models.recommended.scaling import mean_and_scale, z_scores
 from harflow.signals.channels import Layout, kind_of
@@ -28,11 +27,13 @@ def mirror_signs(layout: Layout, axis: int) -> np.ndarray:
     return signs
 
 
-def find_mirror(X: Examples, labels: np.ndarray, seed: int) -> np.ndarray | None:
+def find_mirror(
+    X: Examples, labels: np.ndarray, seed: int, features: FeatureSet
+) -> np.ndarray | None:
     """The signs of a mirror image that looks like more of the same data, if there is one.
 
     A linear probe learns from half of the subjects (or trials), and must recognise the others'
-    mirrored windows about as well as their real ones. The features of `X` are `gravity_frame`.
+    mirrored windows about as well as their real ones. `X` holds these `features`.
     """
     layout = X.windows.layout
     if not layout.sensors or X.units is None:
@@ -50,7 +51,7 @@ def find_mirror(X: Examples, labels: np.ndarray, seed: int) -> np.ndarray | None
     probes = _Probes(real, codes, half)
 
     def losses(signs: np.ndarray, tried: slice) -> np.ndarray:
-        mirrored = extract(gravity_frame, Windows.from_array(x[tried] * signs, layout)).values
+        mirrored = extract(features, Windows.from_array(x[tried] * signs, layout)).values
         return np.asarray(probes.recalls(real[tried], tried) - probes.recalls(mirrored, tried))
 
     mirrors = [mirror_signs(layout, axis) for axis in range(3)]

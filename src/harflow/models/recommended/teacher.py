@@ -1,10 +1,9 @@
-"""`accurate` as the teacher of `tiny`. It says what varied and blended windows look like."""
+"""`accurate` as the teacher of `tiny`. It says what augmented and mixed windows look like."""
 
 import numpy as np
 from scipy.special import softmax
 
 from harflow.features.base import extract
-from harflow.features.gravity_frame import gravity_frame
 from harflow.models.base import Examples
 from harflow.models.recommended.accurate import Accurate
 from harflow.models.recommended.class_weights import ClassWeights
@@ -23,15 +22,15 @@ class Teacher:
         )
         rows = np.unique(class_weights.draw(MOST_WINDOWS, rng))
         units = None if X.units is None else X.units[rows]
-        self.model = model.fit(_described(X.windows[rows], units), codes[rows])
+        self.model = model
+        model.fit(self._described(X.windows[rows], units), codes[rows])
 
     def targets(self, windows: Windows, labels: np.ndarray) -> np.ndarray:
         """`labels` has each class's share in each window."""
         scores = np.full(labels.shape, -np.inf)  # validation may hold out all of a class
-        scores[:, self.model.classes_] = self.model.log_odds(_described(windows))
+        scores[:, self.model.classes_] = self.model.log_odds(self._described(windows))
         answers = softmax(scores / TEMPERATURE, axis=1)
         return np.asarray(answers + LABELS_SHARE * (labels - answers), np.float32)
 
-
-def _described(windows: Windows, units: np.ndarray | None = None) -> Examples:
-    return Examples(windows, extract(gravity_frame, windows).values, units)
+    def _described(self, windows: Windows, units: np.ndarray | None = None) -> Examples:
+        return Examples(windows, extract(self.model.feature_set, windows).values, units)

@@ -8,10 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from harflow.core.errors import HarflowError
+from harflow.features.gravity_frame import turned_upright
 from harflow.models.base import Examples, State, check_switches
 from harflow.models.networks.network import Network, Tensor
-from harflow.models.recommended.accurate import Accurate
+from harflow.models.recommended.accurate import Accurate, check_orientation
 from harflow.models.recommended.class_weights import ClassWeights
+from harflow.models.recommended.schedule import cosine_adamw, repeated
 from harflow.models.recommended.teacher import TEMPERATURE, Teacher
 from harflow.signals.augmentation import augment, mixup
 from harflow.signals.channels import Layout, kind_of, position_of, sensor_at
@@ -24,12 +26,12 @@ STRIDES = (2, 2, 2)
 TYPICAL_MOTION = {"acc": 3.0, "lin": 3.0, "grav": 5.0, "gyro": 1.0}
 SCALED_SAMPLES = 100_000
 MIXUP_SHARE = 0.5
-PASSES = 4  # over each varied window, since the teacher takes longer than a training step
+PASSES = 4  # over each augmented window, since the teacher takes longer than a training step
 
 
 @dataclass(eq=False, repr=False)
 class Tiny(Network):
-    """It learns to answer as `accurate` does, on varied and blended training windows."""
+    """It is distilled from `accurate`, on training windows under augmentation and mixup."""
 
     epochs: int = 12
     learning_rate: float = 0.01
@@ -38,6 +40,7 @@ class Tiny(Network):
     mirror: bool = True  # also learn from mirror images, if the training side is symmetric
     min_steps: int = 2000  # on little data, an epoch makes several passes to reach this
     balance: bool = True  # show rare classes as often as common ones
+    orientation: str = "fixed"  # or "any", to ignore how the sensor is turned
 
     def check(self, sample: Examples, classes: np.ndarray) -> None:
         super().check(sample, classes)
@@ -46,6 +49,14 @@ class Tiny(Network):
             if not (isinstance(value, int | float) and 0 <= value < limit):
                 raise HarflowError(f"`{name}` must be from 0 to below {limit}, not {value!r}.")
         check_switches(self, "mirror", "balance")
+        check_orientation(self.orientation)
+        layout = sample.windows.layout
+        for sensor in layout.sensors if self.orientation == "any" else ():
+            if sensor_at(position_of(sensor), "acc") not in layout.sensors:
+                raise HarflowError(
+                    f"`orientation: any` finds the vertical from an 'acc', and '{sensor}' has none "
+                    "beside it. Add it to the dataset's `channels`, or use `accurate`."
+                )
         if sample.windows.length < SHORTEST_WINDOW:
             raise HarflowError(f"`tiny` needs a window of at least {SHORTEST_WINDOW} samples.")
 
@@ -59,7 +70,9 @@ class Tiny(Network):
         self.scale_ = np.where(typical, typical, spread).astype(np.float32)
         codes = np.unique(y, return_inverse=True)[1]
         fitted = X.hold_out(self.validation, self.seed)[0] if self.validation else slice(None)
-        model = Accurate(mirror=self.mirror, balance=self.balance, seed=self.seed)
+        model = Accurate(
+            mirror=self.mirror, balance=self.balance, seed=self.seed, orientation=self.orientation
+        )
         self._teacher = Teacher(model, X[fitted], codes[fitted])
         super().fit(X, y, checkpoints)
         del self._teacher
@@ -72,6 +85,10 @@ class Tiny(Network):
         import tensorflow as tf
 
         layout, length = self.layout_, self.length_
+        if self.orientation == "any":
+            import harflow.models.networks.graph_arrays  # noqa: F401
+
+            window = turned_upright(window, layout)
         is_acc = np.array([[kind_of(channel) == "acc"] for channel in layout.channels], np.float32)
         # With time as the last axis, LiteRT runs this several times as fast.
         series = tf.transpose(window, (0, 2, 1))
@@ -106,7 +123,7 @@ class Tiny(Network):
         mirror = self._teacher.model.mirror_
         x = augment(x, self.layout_, rng, degrees, mirror, self.stretch, self.stretch)
         targets = self._teacher.targets(Windows.from_array(x, self.layout_), labels)
-        order = np.concatenate([rng.permutation(count) for _ in range(PASSES)])[: len(X)]
+        order = repeated(count, len(X), rng)
         return x[order], X.features, targets[order]
 
     def build(self, signal: Tensor | None, features: Tensor | None, classes: int) -> Tensor:
@@ -136,13 +153,7 @@ class Tiny(Network):
         return ClassWeights.of(codes, self.balance).draw(count, rng)
 
     def optimizer(self, total_steps: int) -> Any:
-        import keras
-
-        warm_up = total_steps // 12
-        rate = keras.optimizers.schedules.CosineDecay(
-            0.0, total_steps - warm_up, warmup_target=self.learning_rate, warmup_steps=warm_up
-        )
-        return keras.optimizers.AdamW(rate, weight_decay=0.05)
+        return cosine_adamw(self.learning_rate, 0.05, total_steps)
 
     def state(self) -> State:
         return {**super().state(), "offset": self.offset_, "scale": self.scale_}

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from harflow.export import graph_orientation as orientation
 from harflow.features.arrays import namespace
+from harflow.models.networks import graph_orientation as orientation
 from harflow.models.networks.network import Tensor
 from harflow.models.networks.runtime import tf
 
