@@ -262,6 +262,8 @@ def test_every_bad_file_is_named_and_keep_going_adds_the_rest(adder, tmp_path):
 def test_unlabelled_recordings_are_a_cohort_until_they_get_a_label(adder, tmp_path):
     folder = write(tmp_path / "in", {"a.csv": export(0)})
     assert "with no labels" in adder("mine", str(folder / "a.csv"), "--subject", "a")
+    write(folder, {"b.csv": export(1)})
+    assert "  subjects: b\n" in adder("mine", str(folder / "b.csv"), "--subject", "b")
     study = yaml.safe_load(Path("config/studies/mine.yaml").read_text())
     assert study["summaries"] == {"mine": {"model": "everyday", "dataset": "mine"}}
     output = adder("mine", str(folder / "a.csv"), "--subject", "a", "--label", "walk")

@@ -112,10 +112,11 @@ def _enter(
         changes = {key: value for key, value in both if value}
         dataset = validate(schema.Dataset, overlay(content, changes), where)
         try:
-            outcome = _read(name, dataset, copies, text, where)
+            outcome = _read(name, dataset, copies, added, text, where)
             break
         except BadFilesError as error:
             refused |= error.problems
+            added = [file for file in added if file not in refused]
             _go_past(error, request, copies, kept, settings)
 
     if changes or outcome.text != text:
@@ -125,7 +126,6 @@ def _enter(
     said += [*outcome.summary[1:], *copies.enter_into(transaction)]
     if not is_own:
         return [*said, f"Studies can now use '{name}'."], outcome.warnings
-    added = [file for file in added if file not in refused]
     remarks = _remarks(added, copies, options, kept, Options.model_validate(dataset.options))
     return [*said, *_choose_study(name, outcome, transaction)], [*remarks, *outcome.warnings]
 
@@ -227,7 +227,12 @@ def _remarks(
 
 
 def _read(
-    name: str, dataset: schema.Dataset, copies: Copies, text: str | None, where: Callable[..., str]
+    name: str,
+    dataset: schema.Dataset,
+    copies: Copies,
+    added: list[str],
+    text: str | None,
+    where: Callable[..., str],
 ) -> Outcome:
     if dataset.reader not in READERS:
         raise invalid_choice("reader", dataset.reader, READERS, where(["reader"]))
@@ -242,7 +247,10 @@ def _read(
     )
     with copies.linked() as folder:
         if is_own and is_open and not dataset.null_label:
-            seconds = cohort.seconds_per_subject(folder, Options.model_validate(options), report)
+            # Reading a whole cohort again for each new participant would take hours.
+            seconds = cohort.seconds_per_subject(
+                folder, added, Options.model_validate(options), report
+            )
             if seconds is not None:
                 study = first_study.sealed(cohort.STUDY.format(name=name))
                 summary = list(cohort.summary(seconds))

@@ -1,13 +1,14 @@
 """Recordings with no labels, which a model is to summarise. They may be far too long for memory."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from harflow.core.ordering import natural_sort
 from harflow.reading.collection.reader import Collection
 from harflow.reading.options import Options
 from harflow.reading.warning_groups import listed, merged
+from harflow.report.formatting import counted
 from harflow.signals.stretches import ReadReport
 
 DATASET = """\
@@ -26,10 +27,12 @@ REMARK = (
 )
 
 
-def seconds_per_subject(folder: Path, options: Options, report: ReadReport) -> Counter[str] | None:
-    """None as soon as a recording turns out to have labels."""
+def seconds_per_subject(
+    folder: Path, files: Sequence[str], options: Options, report: ReadReport
+) -> Counter[str] | None:
+    """Of these files, or else of all. None as soon as a recording turns out to have labels."""
     collection, seconds = Collection(folder, options, report), Counter[str]()
-    for recording, label in collection.named():
+    for recording, label in collection.named(files):
         if collection.may_be_labelled(recording, label):
             return None
         subject = options.merge_subjects.get(recording.subject, recording.subject)
@@ -40,5 +43,6 @@ def seconds_per_subject(folder: Path, options: Options, report: ReadReport) -> C
 
 
 def summary(seconds: Counter[str]) -> Iterator[str]:
-    yield f"{len(seconds)} subjects and {seconds.total() / 3600:,.1f} hours with no labels."
+    hours = f"{seconds.total() / 3600:,.1f} hours"
+    yield f"recordings with no labels. Read now: {hours} of {counted(len(seconds), 'subject')}."
     yield f"  subjects: {listed(natural_sort(seconds), 30)}"

@@ -1,6 +1,6 @@
 """The `files` reader: people's own recordings, each given a subject, a trial and labels."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -52,10 +52,16 @@ class Collection:
         self.labeller = Labeller(self._intervals, report)
         self._problems: dict[str, str] = {}
 
-    def named(self, file: str | None = None) -> Iterator[tuple[Recording, str]]:
-        """Each recording, or those of one file; and the label of whatever has no other."""
+    def named(self, files: Sequence[str] = ()) -> Iterator[tuple[Recording, str]]:
+        """Each recording, or those of some files; and the label of whatever has no other."""
+        groups = {without_sensor(file.removesuffix(".gz")) for file in files}
+        archives = tuple(f"{file}/" for file in files)
         chosen = [
-            m for m in self._data if file is None or without_sensor(m.name) == without_sensor(file)
+            member
+            for member in self._data
+            if not files
+            or without_sensor(member.name) in groups
+            or member.name.startswith(archives)
         ]
         for recording in recordings_in(
             chosen, self._options, self._report, self._data, self._refuse
@@ -121,7 +127,7 @@ def read_one(
     collection = Collection(raw, options, report)
     return [
         (recording, collection.labelled(recording, label)[0])
-        for recording, label in collection.named(file)
+        for recording, label in collection.named([file])
         if any(f"{table.rows.file}/".startswith(f"{file}/") for table in recording.tables)
     ]
 
