@@ -14,6 +14,7 @@ from harflow.project.versioning import check_tracked
 from harflow.study.loading import chosen_study, load_study
 from harflow.workflow import locks, session
 from harflow.timing.toolchain import require_toolchain
+from harflow.workflow.imports import noted
 from harflow.workflow.plan import CACHE, Plan
 from harflow.workflow.published import MANIFEST
 from harflow.workflow.resources import Estimates, machine_memory_mb
@@ -22,15 +23,19 @@ SCRIPTS = Path(workflow.basedir, "scripts")
 STAGE = os.environ.get("DVC_STAGE")
 FOR_REAL = workflow.is_main_process and not workflow.output_settings.dryrun
 
+
+def declare_code(paths):
+    for added in declare(paths, PLAN.study.files):
+        session.tell(f"Added {added} to dvc.yaml.")
+
+
 try:
     check_workflow_version(Path(workflow.basedir))
     PLAN = Plan(load_study(chosen_study(config)), SCRIPTS)
     if FOR_REAL and "cortex_m4" in PLAN.study.benchmark["targets"] and not PLAN.is_published:
         require_toolchain()  # now, and not after hours of fitting
     if FOR_REAL and STAGE:
-        code = (path for job in PLAN.jobs.values() for path in job.code)
-        for added in declare(code, PLAN.study.files):
-            session.tell(f"Added {added} to dvc.yaml.")
+        declare_code(path for job in PLAN.jobs.values() for path in job.code)
     if FOR_REAL and STAGE != "track" and not PLAN.is_published:
         for text in check_tracked(PLAN.raw.values(), PLAN.digests, strict=bool(STAGE)):
             session.tell(text, warning=True)
@@ -122,6 +127,12 @@ onstart:
     forced = set(map(str, workflow.dag_settings.forcerun))
     forced |= {"fit"} if workflow.dag_settings.forceall else set()
     session.begin(PLAN, due_jobs(), forced, workflow.cores if workflow.local_exec else None)
+
+
+onsuccess:
+    if STAGE:  # only now is it known all that the project's own code imports
+        imported = noted(PLAN.publish.task.own_code).values()
+        declare_code(path for files in imported for path in map(Path, files) if path.is_file())
 
 
 onerror:

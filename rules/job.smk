@@ -22,6 +22,7 @@ rule planned_job:
     params:
         task=lambda wildcards: planned(wildcards).task,
         code=lambda wildcards: planned(wildcards).code,
+        own_code=lambda wildcards: planned(wildcards).own_code,
         title=lambda wildcards: planned(wildcards).title,
     message:
         "{rule}: {params.title}"

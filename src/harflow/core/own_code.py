@@ -28,6 +28,13 @@ def search_project() -> None:
     sys.path[:0] = [folder for folder in project_folders() if folder not in sys.path]
 
 
+def is_own_file(path: Path) -> bool:
+    """Not of harflow, of Python or of an installed package."""
+    ours = Path(__file__).parents[1], Path(traceback.__file__).parent
+    is_library = LIBRARY_FOLDERS & set(path.parts) or any(map(path.is_relative_to, ours))
+    return not is_library and path.is_file()
+
+
 def own_function(name: str) -> Callable[..., Any]:
     module, function = split_target(name)
     with blamed_on(name):
@@ -68,11 +75,8 @@ def blamed_on(name: str, passing: type[Exception] = OwnCodeError) -> Iterator[No
 
 def _place(error: BaseException) -> str:
     """The innermost line that is the user's own."""
-    ours = Path(__file__).parents[1], Path(traceback.__file__).parent
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        path = Path(frame.filename)
-        is_library = LIBRARY_FOLDERS & set(path.parts) or any(map(path.is_relative_to, ours))
-        if path.is_file() and not is_library:
+        if is_own_file(path := Path(frame.filename)):
             shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
             return f" at {shown}, line {frame.lineno}"
     return ""

@@ -5,9 +5,8 @@ method; a job's key holds the entries that it uses instead.
 """
 
 import ast
-import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -19,6 +18,7 @@ import harflow
 from harflow.core.digests import Digests, key_of, visible_files
 from harflow.core.own_code import LIBRARY_FOLDERS, project_folders
 from harflow.core.registry import split_target
+from harflow.workflow.imports import noted, parse
 
 PACKAGE = Path(harflow.__file__).parent
 REGISTRIES = {f"harflow.{p}.registry" for p in ("datasets", "features", "models", "evaluators")}
@@ -31,6 +31,7 @@ PLUMBING = {"snakemake", "tqdm", "rich", "typer", "threadpoolctl", "pydantic", "
 class Code:
     key: str
     files: dict[Path, str]  # SHA-256 of each source file, so that a job can see a later edit
+    own: str = ""  # the key of the project's own part, under which a job notes its imports
 
 
 class Fingerprints:
@@ -41,13 +42,26 @@ class Fingerprints:
     def of(self, script: Path, *targets: str, assets: tuple[str, ...] = ()) -> Code:
         """Of a script, the `module:name` targets that it loads, and subpackages' other files."""
         if (script, *targets) not in self._known:
-            self._known[script, *targets] = self._walk(script, targets, assets)
+            code = self._walk([("", script)], targets, assets)
+            own = tuple(filter(_is_own, targets))
+            self._known[script, *targets] = self._with_noted(code, own) if own else code
         return self._known[script, *targets]
 
-    def _walk(self, script: Path, targets: tuple[str, ...], assets: tuple[str, ...]) -> Code:
+    def _with_noted(self, code: Code, targets: tuple[str, ...]) -> Code:
+        own = key_of(targets, self._walk([], targets, ()).key)
+        notes, now, files = noted([own])[own], {}, dict(code.files)
+        for name in notes:
+            if (path := Path(name)).is_file():
+                files[path] = self._digests.of_file(path)
+                now[name] = self._parsed(path, files[path])[0]
+        edited = {name: now.get(name) for name in notes if now.get(name) != notes[name]}
+        return Code(key_of(code.key, edited), files, own)
+
+    def _walk(
+        self, pending: list[tuple[str, Path | None]], targets: Sequence[str], assets: Sequence[str]
+    ) -> Code:
         parts: dict[str, str] = {}
         files: dict[Path, str] = {}
-        pending: list[tuple[str, Path | None]] = [("", script)]
         pending += [(module, None) for module, _ in map(split_target, targets)]
         seen = set(REGISTRIES)
         while pending:
@@ -70,22 +84,10 @@ class Fingerprints:
 
     def _parsed(self, path: Path, digest: str) -> tuple[str, list[str]]:
         if digest not in self._digests.derived:
-            try:
-                tree = _without_docstrings(ast.parse(path.read_bytes()))
-            except SyntaxError:  # the job that imports it will say so
-                return digest, []
-            meaning = hashlib.sha256(ast.unparse(tree).encode()).hexdigest()
+            meaning, tree = parse(path)
             self._digests.derived[digest] = [meaning, sorted(set(_imports(tree)))]
         meaning, imports = self._digests.derived[digest]
         return meaning, imports
-
-
-def _without_docstrings(tree: ast.Module) -> ast.Module:
-    for node in ast.walk(tree):
-        has_body = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
-        if has_body and ast.get_docstring(node, clean=False) is not None:  # type: ignore[arg-type]
-            del node.body[0]  # type: ignore[attr-defined]
-    return tree
 
 
 def _imports(node: ast.AST) -> Iterator[str]:
@@ -107,6 +109,11 @@ def _absolute(name: str, importer: str, path: Path) -> str:
         return name
     package = importer.split(".") + (["__init__"] if path.name == "__init__.py" else [])
     return ".".join(filter(None, [*package[:-level], name[level:]]))
+
+
+def _is_own(target: str) -> bool:
+    top = split_target(target)[0].partition(".")[0]
+    return top != "harflow" and not _is_standard(top) and _source_root(top) is not None
 
 
 @cache

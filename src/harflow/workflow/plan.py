@@ -25,7 +25,7 @@ from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study
 from harflow.timing.toolchain import toolchain_versions
 from harflow.workflow import tasks
 from harflow.workflow.fingerprint import Code, Fingerprints
-from harflow.workflow.published import is_current
+from harflow.workflow.published import adopt_imports, is_current
 from harflow.workflow.raw import RawData
 
 RESULTS = Path("results")
@@ -49,6 +49,7 @@ class Job:
     needs: list["Job"] = field(default_factory=list)
     threads: int = 1
     gpus: int = 0
+    own_code: str = ""  # see `Code.own`
 
     @cached_property
     def entry(self) -> Path:
@@ -94,6 +95,8 @@ class Plan:
         self.digests = Digests(CACHE / "digests.json")
         self._scripts = scripts
         self._fingerprints = Fingerprints(self.digests)
+        self.results = RESULTS / study.name
+        adopt_imports(self.results)
 
         self.raw = {name: RawData.of(d, self.digests) for name, d in study.datasets.items()}
         self.imports = {name: self._import(dataset) for name, dataset in study.datasets.items()}
@@ -106,14 +109,13 @@ class Plan:
         self._add_folds("evaluate", (e for each in self._evaluations.values() for e in each))
         self.bundles = {model.name: self._keep(model) for model in study.models}
         self.publish = self._results()
-        self.results = RESULTS / study.name
-        self.is_published = is_current(self.results, self.publish.name, self.digests)
+        self.is_published = is_current(self.results, self.publish.task, self.digests)
         self.digests.save()
 
     def _add(self, step: str, label: str, code: Code, keyed: object, task: Any, **more: Any) -> Job:
         needs = [job.name for job in more.get("needs", ())]
         name = f"{_slug(label)}-{key_of(code.key, keyed, needs)}"
-        job = Job(step, name, more.pop("title", label), task, code.files, **more)
+        job = Job(step, name, more.pop("title", label), task, code.files, own_code=code.own, **more)
         return self.jobs.setdefault((step, name), job)
 
     def _code(self, step: str, *targets: str, assets: tuple[str, ...] = ()) -> Code:
@@ -228,6 +230,7 @@ class Plan:
             job = self._add(step, label, Code("", code), keyed, parts, title=title, needs=needs)
             if uses_model:
                 job.threads, job.gpus = first.of.cell.threads, first.of.cell.gpus
+                job.own_code = self._method_code("fit", first.of.cell).own
             if uses_model and first.evaluator:
                 job.needs += dict.fromkeys(j for task in cells for j in self._filling[task.folder])
             for part in parts:
@@ -249,7 +252,8 @@ class Plan:
                 yield f"{cell.dataset} × {cell.window} × {cell.protocol_spec.kind}", title, [task]
             elif not cell.job_per_fold:
                 alike_in = None if _is_quick(cell) else cell.classifier
-                shared[task.evaluator, cell.dataset, cell.window, alike_in].append(task)
+                own = self._method_code("fit", cell).own  # so that its imports can be told apart
+                shared[cell.dataset, cell.window, alike_in, task.evaluator, own].append(task)
             elif task.evaluator:  # a fold takes less time than TensorFlow needs to start
                 yield _kinds(cell), str(cell), [task]
             else:
@@ -258,7 +262,7 @@ class Plan:
                     part = replace(task, seeds=[seed], folds=slice(first, None, count))
                     title = f"{cell}, seed {seed}, fold {first + 1}"
                     yield f"{_kinds(cell)}-seed{seed}-fold{first}", title, [part]
-        for (_, dataset, window, name), parts in shared.items():
+        for (dataset, window, name, *_), parts in shared.items():
             count = -(-len(parts) // (CELLS_PER_SHARED_JOB if name else QUICK_CELLS_PER_JOB))
             size = -(-len(parts) // count)
             for first in range(0, len(parts), size):
@@ -340,7 +344,8 @@ class Plan:
         report = self.report = self._add("report", study.name, code, keyed, task, needs=needs)
         report.needs += [job for job in self.jobs.values() if job.step in FOLD_STEPS]
         entries = {entry: f"models/{name}" for name, entry in task.bundles.items()}
-        publish = tasks.PublishTask("", {report.entry: ".", **entries})
+        own_code = sorted({job.own_code for job in self.jobs.values()} - {""})
+        publish = tasks.PublishTask("", {report.entry: ".", **entries}, own_code)
         needs = [report, *self.bundles.values()]
         job = self._add("publish", study.name, self._code("publish"), [], publish, needs=needs)
         job.task = replace(publish, key=job.name)

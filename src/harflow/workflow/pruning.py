@@ -8,7 +8,7 @@ from harflow.study.loading import load_study
 from harflow.study.names import yaml_files
 from harflow.workflow.plan import CACHE, FOLD_STEPS, PRUNED, Plan, needs_models
 
-KEPT_FOLDERS = {"downloads"}
+KEPT_FOLDERS = {"downloads", "imports"}
 
 
 def prune(scripts: Path) -> str:

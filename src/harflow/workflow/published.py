@@ -4,9 +4,12 @@ Git and DVC both write to that folder, so neither its time stamps nor its existe
 """
 
 from pathlib import Path
+from typing import Any
 
 from harflow.core.digests import Digests, visible_files
-from harflow.core.files import read_json
+from harflow.core.files import read_json, safe_name
+from harflow.workflow.imports import note, noted
+from harflow.workflow.tasks import PublishTask
 
 OUTPUTS = (
     "metrics.json",
@@ -26,13 +29,23 @@ def published_files(folder: Path) -> dict[str, Path]:
     return {name: path for name, path in files if name.partition("/")[0] in OUTPUTS}
 
 
-def is_current(folder: Path, key: str, digests: Digests) -> bool:
-    try:
-        manifest = read_json(folder / MANIFEST)
-    except (OSError, ValueError):
+def is_current(folder: Path, task: PublishTask, digests: Digests) -> bool:
+    manifest = _manifest(folder)
+    if [manifest.get("key"), manifest.get("imports")] != [task.key, noted(task.own_code)]:
         return False
     files = {name: digests.of_file(path) for name, path in published_files(folder).items()}
-    return isinstance(manifest, dict) and [manifest.get("key"), manifest.get("files")] == [
-        key,
-        files,
-    ]
+    return manifest.get("files") == files
+
+
+def adopt_imports(folder: Path) -> None:
+    """A clone has run no job, so only the results that it pulled can tell what was imported."""
+    for code, files in _manifest(folder).get("imports", {}).items():
+        for file, meaning in files.items():
+            note(safe_name(code), file, meaning)
+
+
+def _manifest(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(read_json(folder / MANIFEST))
+    except (OSError, ValueError, TypeError):
+        return {}

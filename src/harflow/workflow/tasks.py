@@ -111,3 +111,4 @@ class ResultsTask:
 class PublishTask:
     key: str
     entries: dict[Path, str]  # and where their files go, within the study's results
+    own_code: list[str]  # the keys under which the study's jobs note their imports

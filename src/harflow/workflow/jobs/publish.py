@@ -5,6 +5,7 @@ from pathlib import Path
 
 from harflow.core import cache
 from harflow.core.files import atomic, read_json, remove, sha256, write_json
+from harflow.workflow.imports import noted
 from harflow.workflow.published import MANIFEST, OUTPUTS, SUMMARY, published_files
 from harflow.workflow.tasks import PublishTask
 
@@ -24,4 +25,5 @@ def publish(task: PublishTask, folder: Path) -> None:
     summary = read_json(staged / SUMMARY)
     remove(staged)
     files = {name: sha256(path) for name, path in published_files(folder).items()}
-    write_json(folder / MANIFEST, {"key": task.key, "files": files, "summary": summary})
+    manifest = {"key": task.key, "files": files, "summary": summary}
+    write_json(folder / MANIFEST, manifest | {"imports": noted(task.own_code)})

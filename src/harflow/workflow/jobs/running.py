@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 from harflow.core.errors import HarflowError
 from harflow.core.files import sha256, write_text
 from harflow.core.own_code import search_project
+from harflow.workflow.imports import note_imports
 from harflow.workflow.messages import error_file, message_handler
 
 SECONDS_BETWEEN_PROGRESS = 20.0
@@ -31,6 +32,8 @@ def running(job: Any, capture: bool = True) -> Iterator[None]:
         _start_log(log, console, capture)
         search_project()
         _check_unchanged(job.params.code)
+        if own := getattr(job.params, "own_code", ""):
+            note_imports(own)
         yield
     except HarflowError as error:
         _fail(str(error), log, console)
