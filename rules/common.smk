@@ -2,13 +2,16 @@
 
 import os
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from harflow.core.cache import MARKER
 from harflow.core.digests import key_of
 from harflow.core.errors import HarflowError
 from harflow.core.files import remove
+from harflow.core.transaction import settled
 from harflow.project.dvc_yaml import declare
+from harflow.project.inputs import Inputs
 from harflow.project.layout import check_workflow_version
 from harflow.project.versioning import check_tracked
 from harflow.study.loading import chosen_study, load_study
@@ -30,8 +33,12 @@ def declare_code(paths):
 
 
 try:
-    check_workflow_version(Path(workflow.basedir))
-    PLAN = Plan(load_study(chosen_study(config)), SCRIPTS)
+    with settled(Path()) if workflow.is_main_process else nullcontext():
+        check_workflow_version(Path(workflow.basedir))
+        PLAN = Plan(load_study(chosen_study(config)), SCRIPTS)
+        INPUTS = Inputs(PLAN) if FOR_REAL and STAGE != "track" else None
+    if INPUTS and PLAN.is_published:
+        INPUTS.record()
     if FOR_REAL and "cortex_m4" in PLAN.study.benchmark["targets"] and not PLAN.is_published:
         require_toolchain()  # now, and not after hours of fitting
     if FOR_REAL and STAGE:
@@ -130,6 +137,8 @@ onstart:
 
 
 onsuccess:
+    if INPUTS:
+        INPUTS.record()
     if STAGE:  # only now is it known all that the project's own code imports
         imported = noted(PLAN.publish.task.own_code).values()
         declare_code(path for files in imported for path in map(Path, files) if path.is_file())

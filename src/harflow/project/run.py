@@ -15,6 +15,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.files import read_json
 from harflow.project import display
 from harflow.project.progress import Progress
+from harflow.reading.warning_groups import on_a_screen
 from harflow.study.loading import load_study
 from harflow.workflow import forecast, locks, messages
 from harflow.workflow.plan import RESULTS, Plan
@@ -24,7 +25,6 @@ from harflow.workflow.resources import Estimates, machine_memory_mb
 LOG = Path("logs/snakemake.log")
 SECONDS_BETWEEN_LOOKS = 0.25
 LAST_LINES = 25
-MOST_WARNINGS = 10
 FORECAST_CORES = (2, 16)
 
 
@@ -152,10 +152,7 @@ def _forecast(study: str) -> None:
 
 
 def _warn(warnings: list[str]) -> None:
-    distinct = list(dict.fromkeys(warnings))
-    _say(*(f"warning: {text}" for text in distinct[:MOST_WARNINGS]))
-    if len(distinct) > MOST_WARNINGS:
-        _say(f"warning: and {len(distinct) - MOST_WARNINGS} more, in the report and in logs/.")
+    _say(*on_a_screen(warnings, LOG.with_name("warnings.log")))
 
 
 def _say(*lines: str) -> None:

@@ -109,7 +109,7 @@ class Plan:
         self._add_folds("evaluate", (e for each in self._evaluations.values() for e in each))
         self.bundles = {model.name: self._keep(model) for model in study.models}
         self.publish = self._results()
-        self.is_published = is_current(self.results, self.publish.task, self.digests)
+        self.is_published = is_current(self.results, self.publish.name, self.digests)
         self.digests.save()
 
     def _add(self, step: str, label: str, code: Code, keyed: object, task: Any, **more: Any) -> Job:

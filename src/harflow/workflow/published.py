@@ -9,7 +9,6 @@ from typing import Any
 from harflow.core.digests import Digests, visible_files
 from harflow.core.files import read_json, safe_name
 from harflow.workflow.imports import note, noted
-from harflow.workflow.tasks import PublishTask
 
 OUTPUTS = (
     "metrics.json",
@@ -29,9 +28,10 @@ def published_files(folder: Path) -> dict[str, Path]:
     return {name: path for name, path in files if name.partition("/")[0] in OUTPUTS}
 
 
-def is_current(folder: Path, task: PublishTask, digests: Digests) -> bool:
+def is_current(folder: Path, key: str, digests: Digests) -> bool:
     manifest = _manifest(folder)
-    if [manifest.get("key"), manifest.get("imports")] != [task.key, noted(task.own_code)]:
+    imports = manifest.get("imports", {})
+    if manifest.get("key") != key or imports != noted(imports):
         return False
     files = {name: digests.of_file(path) for name, path in published_files(folder).items()}
     return manifest.get("files") == files
