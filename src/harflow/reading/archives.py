@@ -13,6 +13,7 @@ from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from harflow.core.digests import is_hidden
 from harflow.core.errors import HarflowError
 
 MAX_NESTING = 4
@@ -85,7 +86,7 @@ def _files_under(folder: Path, prefix: str, above: frozenset[Path]) -> Iterator[
     if folder.resolve() in above:  # a link back to a folder that is being walked
         return
     with _explained(str(folder)):
-        entries = sorted(entry for entry in folder.iterdir() if not _hidden(entry.name))
+        entries = sorted(entry for entry in folder.iterdir() if not is_hidden(entry.name))
     for entry in entries:
         if entry.is_dir():
             yield from _files_under(entry, f"{prefix}{entry.name}/", above | {folder.resolve()})
@@ -93,11 +94,6 @@ def _files_under(folder: Path, prefix: str, above: frozenset[Path]) -> Iterator[
             yield prefix + entry.name, entry
         elif not entry.exists():
             raise HarflowError(f"{entry} links to a file that is missing. Restore or remove it.")
-
-
-def _hidden(part: str) -> bool:
-    # Office leaves `~$name.xlsx` beside an open workbook; Windows leaves the last two.
-    return part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db", "desktop.ini")
 
 
 class _Allowance:
@@ -140,7 +136,7 @@ def _unpacked(member: Member, allowance: _Allowance, depth: int) -> Iterator[Mem
 def _inside(archive: Member, name: str, size: int, opener: Callable[[], Any]) -> Iterator[Member]:
     """The entry as a member, unless it is hidden."""
     parts = [part for part in name.replace("\\", "/").split("/") if part not in ("", ".", "..")]
-    if parts and not any(map(_hidden, parts)):
+    if parts and not any(map(is_hidden, parts)):
         yield Member("/".join([archive.name, *parts]), size, opener)
 
 

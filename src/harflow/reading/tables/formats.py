@@ -125,6 +125,13 @@ def _title(field: pa.Field) -> str:
     return ("time" if is_clock else str(field.name)) + unit
 
 
+def workbook_rows(member: Member) -> list[tuple[str, list[Any]]]:
+    """Each sheet's title and rows."""
+    is_xls = member.path.suffix.lower() == ".xls"
+    with _explained(member.name, "workbook"):
+        return list(_xls_rows(member) if is_xls else _xlsx_rows(member.name, _whole(member)))
+
+
 def _xlsx_rows(name: str, content: bytes) -> Iterator[tuple[str, list[Any]]]:
     import openpyxl
 
