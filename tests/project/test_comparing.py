@@ -121,6 +121,7 @@ def has_run(project, monkeypatch):
 
     def run():
         jobs = {"fit": SimpleNamespace(code=[Path("mine.py")], name="key")}
+        jobs["fit"].task = SimpleNamespace(own_code=[])
         plan = {"study": load_study("test"), "jobs": jobs, "publish": jobs["fit"]}
         plan |= {"results": Path("results/test"), "digests": Digests(inputs.DIGESTS)}
         inputs.Inputs(SimpleNamespace(**plan)).record()

@@ -19,6 +19,7 @@ from harflow.project.versioning import md5
 from harflow.study.cells import Study
 from harflow.study.documents import Document
 from harflow.workflow.fingerprint import PACKAGE
+from harflow.workflow.imports import noted
 from harflow.workflow.plan import CACHE, Plan
 from harflow.workflow.published import is_current
 from harflow.workflow.raw import RAW
@@ -33,10 +34,8 @@ class Inputs:
     """As they are when a run is planned, since they may be edited while it goes on."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, here = plan, Path.cwd()
-        used = {path.absolute() for job in plan.jobs.values() for path in job.code}
-        own = [p.relative_to(here) for p in used if here in p.parents and PACKAGE not in p.parents]
-        self._code = {p.as_posix(): digest(read(p)) for p in sorted([*own, STAMP]) if p.is_file()}
+        self._plan = plan
+        self._code = _own_code([STAMP, *(path for job in plan.jobs.values() for path in job.code)])
         self._settings = settings_of(plan.study)
         self._data = {name: self._folder(name) for name in sorted(folders_of(plan.study))}
 
@@ -46,7 +45,10 @@ class Inputs:
         if not is_current(plan.results, plan.publish.name, Digests(DIGESTS)):
             return
         data = {name: known or self._folder(name) for name, known in self._data.items()}
-        inputs = {"format": FORMAT, "settings": self._settings, "data": data, "code": self._code}
+        imported = noted(plan.publish.task.own_code).values()
+        code = _own_code(Path(name) for files in imported for name in files) | self._code
+        inputs = {"format": FORMAT, "settings": self._settings, "data": data}
+        inputs["code"] = dict(sorted(code.items()))
         plan.digests.save()
         write_json(plan.results / INPUTS, inputs)
 
@@ -54,6 +56,12 @@ class Inputs:
         """None before its download."""
         files = on_disk(name, self._plan.digests)
         return files and files | {"tracked": (tracked(name, read) or {}).get("md5")}
+
+
+def _own_code(paths: Iterable[Path]) -> dict[str, str]:
+    here, files = Path.cwd(), {path.absolute() for path in paths}
+    own = (p for p in files if here in p.parents and PACKAGE not in p.parents and p.is_file())
+    return {path.relative_to(here).as_posix(): digest(read(path)) for path in own}
 
 
 def read(path: Path) -> bytes | None:
