@@ -55,6 +55,7 @@ class Examples:
 class Classifier(ClassifierMixin, BaseEstimator):
     """Settings are the constructor's keyword arguments, and `seed` is one of them.
 
+    It is the inner half of a `Method`; `harflow.make_estimator` offers that on plain windows.
     Labels are arrays of text. Subclasses are usually dataclasses with `eq=False, repr=False`.
     """
 

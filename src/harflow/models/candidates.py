@@ -1,4 +1,4 @@
-"""The classifiers that `tune` stands for. Planning asks, so nothing heavy is imported here."""
+"""The hyperparameter grid of `tune`, for nested cross-validation. It imports nothing heavy."""
 
 import json
 from collections.abc import Iterator, Mapping

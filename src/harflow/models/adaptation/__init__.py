@@ -1,1 +1,1 @@
-"""Fitting a trained model to its wearer, without its training data."""
+"""Personalisation: fine-tuning a model on one person's support set, without its training data."""

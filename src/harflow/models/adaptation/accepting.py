@@ -1,4 +1,4 @@
-"""A rejector that accepts what its wearer has shown it."""
+"""Personalising open-set recognition, so that a person's support set is no longer rejected."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ MOST_ADDED_PER_CLASS = 6
 def accepting(rejector: Rejector, windows: Windows, labels: np.ndarray) -> Rejector:
     """It rejects nothing that it accepted before, and the threshold stays.
 
-    A wearer's class may be wider than its centres reach. Then typical ones among the windows that
+    A person's class may be wider than its centres reach. Then typical ones among the windows that
     are still rejected become centres too, until no more than the rejector's share is lost.
     """
     rejector = rejector.widened(windows, labels)

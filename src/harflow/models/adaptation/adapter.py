@@ -1,4 +1,4 @@
-"""Adapting a fitted method to labelled windows of one person."""
+"""Personalising a fitted method on a support set: labelled windows of one person."""
 
 from typing import cast
 
@@ -14,7 +14,8 @@ from harflow.models.tabular import Tabular
 from harflow.signals.augmentation import augment
 from harflow.signals.windows import Windows
 
-COPIES, DEGREES, SPEED_SD = 3, 15, 0.15  # another day, the sensor sits a little differently
+# The augmentation of the support set: on another day, the sensor sits a little differently.
+COPIES, DEGREES, SPEED_SD = 3, 15, 0.15
 MOST_PER_CLASS = 200
 # A class weighs the geometric mean of this and its windows: so a single correction has an effect,
 # and an hour of one activity does not outweigh all else.
@@ -36,7 +37,7 @@ class Adapter:
 
     @property
     def may_forget(self) -> bool:
-        """Whether nothing holds the classes that the wearer leaves unlabelled."""
+        """Whether the classes that the support set lacks are open to catastrophic forgetting."""
         return self.head is not None and self.memory is None
 
     def adapt(self, windows: Windows, labels: np.ndarray) -> None:
@@ -44,20 +45,21 @@ class Adapter:
         self.undo()
         method, rng = self.method, np.random.default_rng(self.method.seed)
         codes = np.searchsorted(method.classes, labels)
-        kept = np.concatenate([_spread(np.flatnonzero(codes == c)) for c in np.unique(codes)])
+        kept = np.concatenate([_undersampled(np.flatnonzero(codes == c)) for c in np.unique(codes)])
         windows, codes = windows[kept], codes[kept]
         memory = self.memory or Memory(recognised_mirror(method, windows))
         x, layout = windows.array(), windows.layout
-        copies = augment(np.tile(x, (COPIES, 1, 1)), layout, rng, DEGREES, memory.mirror, SPEED_SD)
-        shown = Windows.from_array(np.concatenate([x, copies]), layout)
+        tiled = np.tile(x, (COPIES, 1, 1))
+        augmented = augment(tiled, layout, rng, DEGREES, memory.mirror, SPEED_SD)
+        support = Windows.from_array(np.concatenate([x, augmented]), layout)
         weights = np.sqrt(USUAL_WINDOWS / np.bincount(codes)[codes]) / (1 + COPIES)
         codes, weights = np.tile(codes, 1 + COPIES), np.tile(weights, 1 + COPIES)
         if self.head is not None:
-            rows = design(method, shown)
+            rows = design(method, support)
             method.classifier.set_head(refitted(self.head, rows, codes, weights, memory))
             return
         tabular = cast(Tabular, method.classifier)
-        vectors = tabular.embed(method.examples(shown))
+        vectors = tabular.embed(method.examples(support))
         if self._kind == NEIGHBOURS:
             tabular.estimator_ = estimators.with_more_neighbours(self._estimator, vectors, codes)
         else:
@@ -72,7 +74,7 @@ class Adapter:
             cast(Tabular, self.method.classifier).estimator_ = self._estimator
 
 
-def _spread(rows: np.ndarray) -> np.ndarray:
+def _undersampled(rows: np.ndarray) -> np.ndarray:
     return rows[:: -(-len(rows) // MOST_PER_CLASS)]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-# Of one of the wearer's windows, in training windows. The second holds in the leaves of classes
+# Of a window of the support set, in training windows. The second holds in the leaves of classes
 # that have no labels, which would otherwise be taken over.
 LEAF_WEIGHT, UNLABELLED_LEAF_WEIGHT = 10.0, 0.25
 

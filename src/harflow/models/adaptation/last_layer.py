@@ -1,4 +1,4 @@
-"""The least change to a linear last layer that gets the wearer's windows right.
+"""Fine-tuning a linear last layer: the least change that gets the support set right.
 
 "Least" is measured by how far the scores of the training data move, as far as `Memory` knows it.
 """
@@ -12,7 +12,7 @@ STRENGTH = 3.0  # of a window, times the layer's inputs: with more inputs, a win
 FLOOR = 0.1  # the cost of a change in any direction, relative to the mean direction of the data
 # Margins are in log odds. With every class labelled: the model's usual margin and a little more.
 MARGIN_SHARE, MARGINS = 1.2, (2.0, 8.0)
-# The wearer's windows cannot show where an unlabelled class begins. So then they need only just
+# A support set cannot show where an unlabelled class begins. So then its windows need only just
 # beat the other labelled and the unlabelled classes, whose scores are held much more firmly.
 LABELLED_MARGIN, UNLABELLED_MARGIN, UNLABELLED_FIRMNESS = 2.0, 0.5, 20.0
 INSISTENCE = 5.0  # against that firmness, the extra weight of a class that is all wrong

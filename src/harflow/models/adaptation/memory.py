@@ -1,4 +1,4 @@
-"""What a model keeps of its training data, so that adapting it does not undo what it learnt."""
+"""A low-rank summary of the training data, against catastrophic forgetting in personalisation."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, Self

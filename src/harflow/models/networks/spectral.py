@@ -33,10 +33,10 @@ def _transforms(length: int, width: int) -> list[Tensor]:
     They are Fourier transforms, with each complex product as Gauss's three real ones.
     """
     period = (length + width // 2) | 1  # long enough not to wrap around; odd, so no Nyquist term
-    pace = 2j * np.pi * np.arange(period // 2 + 1)[:, None] / period
-    signal = np.exp(-pace * np.arange(length))
-    kernel = np.exp(pace * (np.arange(width) - (width - 1) // 2))
-    back = signal * np.where(pace == 0, 1, 2) / period
+    phase = 2j * np.pi * np.arange(period // 2 + 1)[:, None] / period
+    signal = np.exp(-phase * np.arange(length))
+    kernel = np.exp(phase * (np.arange(width) - (width - 1) // 2))
+    back = signal * np.where(phase == 0, 1, 2) / period
     matrices = [
         np.vstack([signal.real + signal.imag, signal.real, signal.imag]),
         np.vstack([kernel.real, kernel.imag - kernel.real, kernel.real + kernel.imag]),
