@@ -1,0 +1,1 @@
+"""The names that `import harflow` offers to a notebook or a script."""
