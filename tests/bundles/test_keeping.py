@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from synthetic_bundles import FOREST, INDEX, MLP, TEST, TRAIN, bundle, fit
+from synthetic_bundles import FOREST, INDEX, MLP, REJECTING_FOREST, TEST, TRAIN, bundle, fit
 
 import harflow
 from harflow.bundles import save as keeping
+from harflow.bundles.card import card
 from harflow.bundles.manifest import counts_of, read_manifest
 from harflow.core.cache import checksums
 from harflow.core.errors import HarflowError
@@ -50,8 +51,8 @@ def test_a_refitted_bundle_ships_one_model_and_scores_the_other(mlp, tmp_path, m
     assert manifest["parameters"] == 41 * 18 + 19 * 9 + 10 * 3
     shipped = harflow.load_model(folder).predict_proba(TEST.windows.array())
     np.testing.assert_allclose(shipped, refitted.predict_proba(TEST.windows), atol=1e-5)
-    card = (folder / "README.md").read_text(encoding="utf-8")
-    assert "refitted on all subjects" in card
+    text = (folder / "README.md").read_text(encoding="utf-8")
+    assert "refitted on all subjects" in text
     assert card.startswith(r"# \<b\>")
 
 
@@ -93,3 +94,24 @@ def test_a_bundle_says_what_is_counted_and_an_older_one_goes_by_the_labels(tmp_p
     write_json(folder / "bundle.json", manifest | {"counts": {"run": "laps"}})
     with pytest.raises(HarflowError, match="`counts` must give each label"):
         read_manifest(folder)
+
+
+def test_the_card_of_a_general_model_gives_its_sources_and_its_recall_in_each_dataset():
+    manifest = read_manifest(REJECTING_FOREST)
+    manifest |= {"subjects": list(range(31)), "any_orientation": True}
+    recalls = {"a": {"run": 0.5, "walk": 1.0}, "b": {"walk": 0.25}}
+    manifest["scores"] |= {"tested_on": "dataset", "by_dataset": recalls}
+    manifest["unknown"]["lost_by_class"] = {"run": 0.2, "walk": 0.01}
+    manifest["provenance"] |= {"description": "For <pockets>.", "terms": "a: MIT\nb: CC BY"}
+    text = card(manifest)
+    for part in (
+        r"For \<pockets\>.",
+        "| dataset | run | walk | mean |",
+        "| a | 50.0% | 100.0% | 75.0% |\n| b |  | 25.0% | 25.0% |",
+        "of a new dataset's known windows",
+        "lost most was run, with 20.0%",
+        "## Sources and licences\n\na: MIT\n\nb: CC BY",
+        "Trained on 31 subjects.",
+    ):
+        assert part in text
+    assert "Wear the sensor as" not in text

@@ -33,6 +33,16 @@ def test_a_bundle_gives_its_answers(name, precision, answers, tolerance):
     np.testing.assert_allclose(found, expected[key], atol=tolerance)
 
 
+@pytest.mark.parametrize(("name", "precision"), [("forest", None), ("network", "float32")])
+def test_a_bundle_of_format_3_gives_its_answers(name, precision):
+    expected = np.load(STORED / "v3/expected.npz")
+    model = harflow.load_model(STORED / "v3" / name, precision)
+    assert model.manifest["format"] == 3
+    np.testing.assert_allclose(model.predict_proba(expected["windows"]), expected[name], atol=1e-4)
+    scores = model.predict_unknown(expected["windows"])
+    np.testing.assert_allclose(scores, expected["unknown"], atol=1e-3)
+
+
 @pytest.mark.parametrize(
     ("name", "file"), [("network", "expected.npz"), ("tiny", "expected_recommended.npz")]
 )

@@ -43,6 +43,14 @@ def test_the_bundle_answers_as_the_estimator_does(estimator, tmp_path):
     np.testing.assert_allclose(model.predict_proba(NEW), estimator.predict_proba(NEW), atol=1e-4)
 
 
+def test_with_any_orientation_the_bundle_knows_a_turned_sensor(tmp_path):
+    estimator = harflow.Accurate(orientation="any", copies=1).fit(X, y)
+    model = harflow.load_model(harflow.save_model(estimator, tmp_path / "model", unknown=0.05))
+    turned = np.roll(NEW, 1, axis=2)
+    np.testing.assert_allclose(model.predict_proba(turned), estimator.predict_proba(NEW), atol=0.01)
+    np.testing.assert_allclose(model.predict_unknown(turned), model.predict_unknown(NEW), atol=0.01)
+
+
 def test_an_exported_pipeline_rejects_and_its_card_claims_no_test(tmp_path):
     pipeline = piped(StandardScaler(), LogisticRegression()).fit(X, y)
     folder = harflow.save_model(pipeline, tmp_path / "model", export="float32", unknown=0.05)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from statistics import fmean
 from typing import Any
 
 from harflow.bundles.manifest import Manifest, counts_of
@@ -12,6 +13,7 @@ TESTED_ON = {
     "window": "windows that overlap the training data, which flatters any model",
     "dataset": "another dataset than the one trained on",
 }
+MOST_SUBJECTS_NAMED = 30
 UNTESTED = (
     "None. This model was saved from Python, and harflow has not tested it on held-out people, so "
     "its accuracy on a new person is not known. Cross-validate the same method by subject, or keep "
@@ -22,23 +24,19 @@ UNTESTED = (
 def card(manifest: Manifest) -> str:
     cell = {key: _text(value) for key, value in manifest["cell"].items()}
     parameters = f", {manifest['parameters']:,} parameters" if manifest["parameters"] else ""
-    subjects = ", ".join(map(_text, manifest["subjects"]))
+    provenance = manifest["provenance"]
     sections = [
         f"# {_text(manifest['name'])}",
         f"An activity recogniser made with harflow: {cell['classifier']} with features "
         f"{cell['features']}{parameters}, for the dataset {cell['dataset']}.",
+        *_lines(provenance.get("description", "").replace("\n", " ")),
         *(f"**Warning:** {warning}" for warning in manifest["warnings"]),
         *_adaptation(manifest),
         *_scores(manifest),
         *_rejection(manifest),
         *_files(manifest),
         *_interface(manifest),
-        "## Provenance",
-        f"Trained on the subjects {subjects}." if subjects else "Its subjects were not named.",
-        _table(["package", "version"], manifest["provenance"].get("versions", {}).items()),
-        "`bundle.json` holds all of this for programs"
-        + ", with the checksums of the recordings" * ("data" in manifest["provenance"])
-        + ".",
+        *_provenance(manifest),
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -78,15 +76,35 @@ def _scores(manifest: Manifest) -> list[str]:
         "## Scores",
         _table(["accuracy", "macro-F1", "protocol", "folds", "seeds"], [row]),
         f"Per window, with no smoothing, on {TESTED_ON[scores['tested_on']]}. {which}",
+        *_recall_by_dataset(scores.get("by_dataset", {})),
+    ]
+
+
+def _recall_by_dataset(recalls: dict[str, dict[str, float]]) -> list[str]:
+    if not recalls:
+        return []
+    labels = sorted({label for own in recalls.values() for label in own})
+    rows = [
+        [
+            dataset,
+            *(f"{own[k]:.1%}" if k in own else "" for k in labels),
+            f"{fmean(own.values()):.1%}",
+        ]
+        for dataset, own in recalls.items()
+    ]
+    return [
+        "This is each class's recall in each dataset, as tested by a model that never saw it.",
+        _table(["dataset", *map(_text, labels), "mean"], rows),
     ]
 
 
 def _rejection(manifest: Manifest) -> list[str]:
     if not (rejection := manifest.get("unknown")):
         return []
+    new = "dataset" if manifest["scores"].get("tested_on") == "dataset" else "person"
     note = (
         "It answers `unknown` for a window that is unlike its training data, and was set to lose "
-        f"about {100 * rejection['share']:g}% of a new person's known windows that way."
+        f"about {100 * rejection['share']:g}% of a new {new}'s known windows that way."
     )
     if rejection["windows"]:
         note += (
@@ -148,8 +166,12 @@ def _interface(manifest: Manifest) -> list[str]:
     note = (
         f"A window is {window} samples at {rate:g} Hz ({window / rate:.3g} s), oldest first, and a "
         f"new one starts every {manifest['step']} samples. Values are raw, with Android's signs: "
-        "at rest, `acc` reads +9.81 on the axis that points up. Wear the sensor as in the dataset."
+        "at rest, `acc` reads +9.81 on the axis that points up. "
     )
+    if manifest.get("any_orientation"):
+        note += "The sensor may be worn any way round."
+    else:
+        note += "Wear the sensor as in the dataset."
     if derived := " and ".join(map(_text, manifest["derived"])):
         note += (
             f" Compute {derived} from the acceleration, and do not take the device's own: gravity "
@@ -175,6 +197,26 @@ def _interface(manifest: Manifest) -> list[str]:
         labels,
         "To try it, run `harflow predict FOLDER RECORDING` with this folder.",
     ]
+
+
+def _provenance(manifest: Manifest) -> list[str]:
+    provenance, subjects = manifest["provenance"], manifest["subjects"]
+    trained = f"Trained on the subjects {', '.join(map(_text, subjects))}."
+    if len(subjects) > MOST_SUBJECTS_NAMED:
+        trained = f"Trained on {len(subjects)} subjects."
+    checksums = ", with the checksums of the recordings" if "data" in provenance else ""
+    sources = [line for key in ("citation", "terms") for line in _lines(provenance.get(key, ""))]
+    return [
+        *(["## Sources and licences", *sources] if sources else []),
+        "## Provenance",
+        trained if subjects else "Its subjects were not named.",
+        _table(["package", "version"], provenance.get("versions", {}).items()),
+        f"`bundle.json` holds all of this for programs{checksums}.",
+    ]
+
+
+def _lines(text: str) -> list[str]:
+    return [_text(line) for line in text.splitlines() if line.strip()]
 
 
 def _table(header: list[str], rows: Iterable[Iterable[Any]]) -> str:

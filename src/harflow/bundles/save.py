@@ -115,6 +115,7 @@ def save_bundle(
         "state": {path.name: sha256(path) for path in sorted((folder / STATE).iterdir())},
         "warnings": [*warnings, *(_warnings(exports, verification) if verification else ())],
         "provenance": provenance,
+        "any_orientation": kept.method.classifier_spec.any_orientation,
         "counts": counts or {},
     }
     manifest["counts"] = counts_of(manifest)

@@ -1,6 +1,6 @@
 """Windows as scikit-learn sees them: an array of (windows, samples, channels)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -38,7 +38,7 @@ class WindowArray:
 
     window_index: WindowIndex
     dataset: str = "arrays"
-    derived: tuple[str, ...] = ()  # the sensors filtered out of `acc`
+    description: dict[str, Any] = field(default_factory=dict)  # of the dataset, for a model's card
 
     ndim = 3
     dtype = np.dtype(np.float32)

@@ -158,6 +158,8 @@ class Accurate(WindowClassifier):
         Whether to learn from mirror images too, if the training data is symmetric.
     balance : bool
         Whether rare classes count as much as common ones.
+    orientation : str
+        `"fixed"` if the sensor is always worn one way, or `"any"` to ignore how it is turned.
     seed : int
         The seed of the augmentation.
     rate, channels : optional
@@ -174,6 +176,7 @@ class Accurate(WindowClassifier):
     rotation: float = 20.0
     mirror: bool = True
     balance: bool = True
+    orientation: str = "fixed"
     seed: int = 0
     rate: float | None = None
     channels: Sequence[str] | None = None
@@ -199,7 +202,7 @@ class Tiny(WindowClassifier):
         Stop after this many epochs with no better validation loss.
     stretch : float
         How much the training windows are varied in speed and in strength.
-    rotation, mirror, balance, seed, rate, channels
+    rotation, mirror, balance, orientation, seed, rate, channels
         As for `Accurate`.
 
     Examples
@@ -219,6 +222,7 @@ class Tiny(WindowClassifier):
     rotation: float = 30.0
     mirror: bool = True
     balance: bool = True
+    orientation: str = "fixed"
     seed: int = 0
     rate: float | None = None
     channels: Sequence[str] | None = None

@@ -29,6 +29,7 @@ from harflow.reading.options import Names, Options
 from harflow.signals.index import WindowIndex
 from harflow.signals.recordings import NAMES, Recordings
 from harflow.signals.stretches import ReadReport, Stretch
+from harflow.splits.coarse import at_one_level
 from harflow.study import schema
 from harflow.study.cells import DatasetSpec
 from harflow.study.names import SELECTION_KEYS
@@ -73,9 +74,10 @@ class RecordingSet:
         X : WindowArray
             The windows, as (windows, samples, channels).
         y : ndarray of str
-            Their labels.
+            Their labels. In combined datasets, these are only as fine as all members have them.
         meta : DataFrame
-            Their `subject`, `trial` and `start`, which counts samples within the trial.
+            Their `subject`, `trial` and `start`, which counts samples within the trial. Combined
+            datasets add `dataset`.
 
         Examples
         --------
@@ -85,8 +87,11 @@ class RecordingSet:
         """
         size = validate(schema.Window, plain({"length": length, "step": step}), _argument)
         index = WindowIndex.cut(self._recordings, size.length, size.step)
-        X = WindowArray(index, self._name, tuple(self.description["derived"]))
-        return X, index.labels.copy(), index.table().drop(columns="label")
+        index = at_one_level(index, np.ones(len(index), bool))
+        meta = index.table()[["subject", "trial", "start"]]
+        if "dataset" in (segments := self._recordings.segments):
+            meta = meta.assign(dataset=segments["dataset"].to_numpy()[index.segment])
+        return WindowArray(index, self._name, self.description), index.labels.copy(), meta
 
     def to_frame(self) -> pd.DataFrame:
         """Give a row per sample.

@@ -70,9 +70,11 @@ def save_model(
     X = first._trained
     index = with_names(X.window_index, "label", np.ravel(first._labels).astype(str))
     subjects = natural_sort(set(index.subjects.tolist()) - {""})
-    rejector = Rejector.fit(index, asked.unknown) if asked.unknown else None
+    spec = method.classifier_spec
+    rejector = Rejector.fit(index, asked.unknown, spec.any_orientation) if asked.unknown else None
     fitted = Fitted(method, index.windows, fit_smoother(index, method.classes), subjects, rejector)
-    names = {"features": method.preprocessor.spec.kind, "classifier": method.classifier_spec.kind}
+    names = {"features": method.preprocessor.spec.kind, "classifier": spec.kind}
+    sources = {key: X.description.get(key, "") for key in ("citation", "terms")}
     with atomic(folder) as scratch:
         scratch.mkdir()
         save_bundle(
@@ -83,11 +85,11 @@ def save_model(
             held_out=index.windows[:: 1 + len(index) // VERIFIED_WINDOWS],
             held_out_labels=None,
             step=index.step,
-            derived=X.derived,
+            derived=X.description.get("derived", []),
             precisions=list(dict.fromkeys(asked.export)),
             cell={"dataset": X.dataset, "window": X.shape[1], **names, "step": index.step},
             scores={},
-            provenance={"versions": versions(), "settings": method.classifier_spec.settings},
+            provenance={"versions": versions(), "settings": spec.settings, **sources},
             warnings=[doubt] if (doubt := doubt_of_units(index.windows)) else [],
         )
     for warning in bundles.read_manifest(folder)["warnings"]:
