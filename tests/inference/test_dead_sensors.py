@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import harflow
 from harflow.cli.main import cli
 from harflow.inference.dropout import DropoutMonitor
-from harflow.inference.live_clock import spread
+from harflow.inference.live_clock import dejittered
 from harflow.signals.channels import Layout
 
 T = clock(seconds=12)
@@ -34,7 +34,11 @@ def test_zeros_are_a_gap_in_a_file_and_in_a_stream(tmp_path, which):
         Layout((*ACC, *GYRO), 50), {"channels": [*ACC, *GYRO], "derived": []}, "it"
     )
     events = watch(np.hstack(values))
-    assert [event if isinstance(event, int) else len(event) for event in events] == [200, 150, 250]
+    assert [(is_alive, len(rows)) for is_alive, rows in events] == [
+        (True, 200),
+        (False, 150),
+        (True, 250),
+    ]
 
 
 def test_a_gyroscope_may_read_zero_at_rest(tmp_path):
@@ -92,7 +96,8 @@ def test_a_stream_s_packets_are_spread_as_a_file_s(size, within, jitter):
     rows = np.r_[0:500, 600:1100]
     late = np.random.default_rng(0).uniform(0, jitter, 1100)[rows // size]
     stamps = (rows // size + late) * size / 50 + rows % size * within
-    time, values = zip(*spread(zip(stamps, acc(rows / 50), strict=True), 128), strict=True)
+    timed = np.array(list(dejittered(iter(np.c_[acc(rows / 50), stamps]), 128)))
+    time, values = timed[:, -1], timed[:, :-1]
     np.testing.assert_array_equal(values, acc(rows / 50))
     assert np.ptp(time - rows / 50) <= jitter * size / 50 + 1e-9
     assert np.flatnonzero(np.abs(np.diff(time) - 0.02) > 0.005).tolist() == [499]

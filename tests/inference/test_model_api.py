@@ -140,7 +140,7 @@ def test_too_little_input_is_refused_and_a_lower_rate_warns(model, caplog):
         ("forest", "state/estimators.skops", lambda old: old[:99], "not the file"),
         ("network", "bundle.json", lambda old: old[:99], "damaged"),
         ("network", "bundle.json", lambda old: b"[]", "no format"),
-        ("network", "bundle.json", {"format": 3}, "Upgrade"),
+        ("network", "bundle.json", {"format": 99}, "Upgrade"),
         ("network", "bundle.json", {"rate": "20"}, "`rate`"),
         ("network", "bundle.json", {"window": 21}, "not those of the TFLite file"),
         ("network", "bundle.json", {"labels": ["run"]}, "`labels`"),

@@ -16,6 +16,8 @@ import harflow
 from harflow.cli.main import cli
 from harflow.core.errors import HarflowError
 from harflow.core.files import read_json, write_json
+from harflow.counting.repetitions import count_repetitions
+from harflow.counting.steps import count_steps
 from harflow.inference import reading
 
 ANSWER = ["start", "end", "activity", "confidence"]
@@ -105,6 +107,22 @@ def test_a_streams_time_goes_on_after_a_clock_reset():
     table = recording()
     table.loc[120:, "time"] -= 6
     assert printed(predict("-", stream=table))["start"].tolist()[9:13] == [4.5, 5, 6, 6.5]
+
+
+def test_a_streams_units_and_signs_are_found_as_a_files_are():
+    table = (recording()[list(ACC[::-1])] / -9.80665).round(6).assign(time=np.arange(360) * 50)
+    text = table.to_csv(index=False, sep=";", decimal=",")
+    result = predict("-", "--signs", "ios", stream=text)
+    expected = windows_of(recording())[ANSWER]
+    pd.testing.assert_frame_equal(printed(result), expected, atol=1e-3)
+    assert "read as g" in result.stderr
+
+
+def test_a_stream_with_uneven_stamps_is_interpolated_as_a_file_is():
+    rows = np.arange(360) * 20 + np.r_[0, np.random.default_rng(0).integers(-6, 7, 358), 0]
+    table = recording(400).iloc[rows]
+    found = printed(predict("-", stream=table))
+    pd.testing.assert_frame_equal(found, windows_of(table)[ANSWER], atol=2e-3)
 
 
 def test_a_stream_in_packets_keeps_every_sample():
@@ -205,10 +223,10 @@ def test_labels_stay_text(tmp_path):
         (["walk.csv", "-"], None, "no other file"),
         (["-"], "", "empty"),
         (["-"], recording()[:5], "before its first window"),
-        (["-"], recording().assign(time=1), "do not advance"),
+        (["-"], recording().assign(time=1), "hardly advances"),
         (["-"], recording()[::5], "too slow"),
-        (["-"], recording().assign(time=np.arange(360) * 50), "--time-unit ms"),
-        (["-"], "time,acc_x,acc_y,acc_z\n0,0,0,9\n" + "0.05,0,what,9\n" * 30, "line 23"),
+        (["-"], "time,acc_x,acc_y,acc_z\n0,0,0,9\n" + "0.05,0,what,9\n" * 30, "line 3"),
+        (["-"], recording()[:20].to_csv(index=False) + "0,what,9,1\n" * 30, "line 42"),
         (["-"], pd.concat([recording()[:40], recording()[40::4]]), "too slow"),
         (["--windows", "walk.csv", "other.csv"], None, "walk.csv is a recording"),
         (["walk.csv", "--minutes", "-"], None, "Name a file"),
@@ -245,6 +263,106 @@ def test_a_shortest_bout_holds_for_files_and_streams():
     assert (len(live), live["activity"].unique().tolist()) == (27, ["run", "walk"])
     with pytest.raises(HarflowError, match="--shortest-bout 2min: give seconds"):
         predict("pause.csv", "--shortest-bout", "2min")
+
+
+def test_every_bad_file_is_named_and_keep_going_answers_the_rest(tmp_path):
+    recording()[:10].to_csv("short.csv", index=False)
+    (tmp_path / "notes.csv").write_text("a,b\nc,d\n")
+    files = "short.csv", "walk.csv", "notes.csv", "absent.csv", "-o", "out.csv"
+    named = r"(?s)short\.csv is too short.*notes\.csv.*absent\.csv"
+    with pytest.raises(HarflowError, match=f"{named}.*--keep-going"):
+        predict(*files)
+    assert not (tmp_path / "out.csv").exists()
+    with pytest.raises(HarflowError, match=named):
+        predict(*files, "--keep-going")
+    assert (tmp_path / "out.csv").read_text() == predict("walk.csv").stdout
+
+
+def test_a_bad_file_in_a_folder_stops_no_other(tmp_path):
+    (tmp_path / "day").mkdir()
+    for name, table in {
+        "a": recording()[::5],
+        "b": recording(),
+        "c": recording()[list(ACC)],
+    }.items():
+        table.to_csv(f"day/{name}.csv", index=False)
+    with pytest.raises(HarflowError, match=r"(?s)c\.csv has no time.*day: a is sampled at 4 Hz"):
+        predict("day", "--keep-going", "-o", "out.csv")
+    assert set(pd.read_csv("out.csv")["file"]) == {"day: b"}
+
+
+def test_a_file_per_sensor_is_paired_with_the_one_beside_it():
+    both = recording(50).assign(**{f"gyro_{a}": signal(50)[:, 0].round(3) / 9 for a in "xyz"})
+    both.to_csv("both.csv", index=False)
+    names = "ann_Accelerometer_1.csv", "ann_Gyroscope_1.csv"
+    for name, sensor in zip(names, ("acc", "gyro"), strict=True):
+        both.filter(regex=f"time|{sensor}").to_csv(name, index=False)
+    tiny = NETWORK.with_name("tiny")
+    paired, whole = (printed(predict(*each, bundle=tiny)) for each in (names, ["both.csv"]))
+    pd.testing.assert_frame_equal(paired[ANSWER], whole[ANSWER])
+    assert set(paired["file"]) == {names[0]}
+
+
+def test_a_sensor_that_the_model_does_not_take_makes_no_gap():
+    field = pd.DataFrame(signal()[:100] + 30, columns=["mag_x", "mag_y", "mag_z"])
+    pd.testing.assert_frame_equal(windows_of(recording().join(field)), windows_of(recording()))
+
+
+def test_one_vigorous_trial_does_not_refuse_its_file():
+    time = np.arange(80) / 20
+    spin = pd.DataFrame(dict.fromkeys(ACC, 20 * np.sin(6 * np.pi * time + 1)) | {"time": time})
+    parts = [recording().assign(trial="a"), spin.assign(trial="b"), recording().assign(trial="c")]
+    pd.concat(parts).to_csv("trials.csv", index=False)
+    result = predict("trials.csv")
+    assert set(printed(result)["trial"]) == set("abc") and "trial 'b'" in result.stderr
+
+
+def test_a_dated_recording_has_clock_times_across_a_change_of_summer_time(tmp_path):
+    change = pd.Timestamp("2026-03-29T01:00Z").timestamp()
+    dated = recording().assign(time=recording()["time"] + change - 8)
+    windows = windows_of(dated, "--timezone", "Europe/Berlin")
+    assert windows.loc[14, ["start_time", "end_time"]].tolist() == [
+        "2026-03-29T01:59:59.000+01:00",
+        "2026-03-29T03:00:00.000+02:00",
+    ]
+    result = predict("other.csv", "walk.csv", "--smooth", "--plot", "plot.svg")
+    timeline = printed(result)
+    assert "shown in UTC" in result.stderr and "01:00" in (tmp_path / "plot.svg").read_text()
+    for key in ("start", "end"):
+        since = pd.to_datetime(timeline[f"{key}_time"]) - pd.Timestamp("2026-03-29T00:59:52Z")
+        np.testing.assert_allclose(since.dt.total_seconds(), [*timeline[key][:3], *[np.nan] * 3])
+
+
+def test_minutes_come_per_file_or_subject():
+    names = "ann_1.csv", "ann_2.csv", "bob_1.csv"
+    for name in names:
+        shutil.copy("walk.csv", name)
+    for per, expected in (("file", [0.3] * 3), ("subject", [0.6, 0.3])):
+        predict(*names, "--pattern", "{subject}_*", "--per", per, "--minutes", "minutes.csv")
+        totals = pd.read_csv("minutes.csv").groupby(per)[["minutes", "share"]].sum()
+        np.testing.assert_allclose(totals, np.c_[expected, np.ones(len(expected))], atol=1e-3)
+
+
+def test_bouts_are_counted_alike_in_a_file_and_a_stream(tmp_path):
+    bundle = shutil.copytree(NETWORK, tmp_path / "bundle")
+    manifest = read_json(bundle / "bundle.json")
+    write_json(bundle / "bundle.json", manifest | {"counts": {"walk": "repetitions"}})
+    table = pd.DataFrame(np.tile(signal(seconds=20), (2, 1)).round(4), columns=ACC)
+    table.assign(time=table.index / 20).to_csv("long.csv", index=False)
+    flags = "--count", "--causal", "--shortest-bout", "4", "--minutes"
+    timeline = printed(predict("long.csv", *flags, "file.csv", bundle=bundle))
+    counters = {"run": count_steps, "walk": count_repetitions, "still": lambda *_: np.nan}
+    by_hand = [
+        counters[bout.activity](table[round(20 * bout.start) : round(20 * bout.end)], 20)
+        for bout in timeline.itertuples()
+    ]
+    np.testing.assert_array_equal(timeline["count"], by_hand)
+    np.testing.assert_allclose(by_hand[2::3], 20 * 1.5, atol=3)
+    live = printed(predict("-", *flags, "live.csv", stream=table, bundle=bundle))
+    assert 20 < live["count"].iloc[-1] < 33
+    totals, live_totals = (pd.read_csv(f"{name}.csv", index_col=0) for name in ("file", "live"))
+    pd.testing.assert_frame_equal(totals, live_totals, check_like=True, atol=1e-3)
+    assert totals.loc["walk", ["count", "sets"]].tolist() == [timeline["count"][2::3].sum(), 2]
 
 
 def test_a_long_file_that_lacks_a_sensor_is_refused_by_its_titles(monkeypatch):

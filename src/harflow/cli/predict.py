@@ -8,22 +8,27 @@ from typing import Annotated, Literal
 import typer
 
 import harflow
-from harflow.cli.reading import (
-    ColumnsOption,
-    DecimalOption,
-    EncodingOption,
-    RateOption,
-    SignsOption,
-    TimeUnitOption,
-    UnitsOption,
-    reading_options,
-)
+from harflow.cli import reading
 from harflow.core.errors import HarflowError
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 MODEL_HELP = "A model's folder, or the name of a built-in model: pocket or everyday."
+PatternOption = Annotated[
+    str | None,
+    typer.Option(
+        help="Where a file's path names its subject, as in '{subject}/*' or '{subject}_*'."
+    ),
+]
+NoUnknownOption = Annotated[
+    bool,
+    typer.Option("--no-unknown", help="Give the likeliest activity even for unfamiliar motion."),
+]
+TrustOption = Annotated[
+    bool, typer.Option("--trust", help="Let the bundle import a third party's classifier.")
+]
 
 
+@reading.with_flags
 def predict(
     bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help=MODEL_HELP)],
     files: Annotated[
@@ -35,6 +40,11 @@ def predict(
     ] = None,
     windows: Annotated[Path | None, typer.Option(help="Write each window's answer (CSV).")] = None,
     minutes: Annotated[Path | None, typer.Option(help="Write minutes per activity (CSV).")] = None,
+    per: Annotated[
+        Literal["file", "subject"] | None,
+        typer.Option(help="Give the minutes for each file or subject, and not for all together."),
+    ] = None,
+    pattern: PatternOption = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the timeline (PNG, SVG or PDF).")] = None,
     smooth: Annotated[
         bool, typer.Option("--smooth", help="Let neighbouring windows correct each other.")
@@ -45,68 +55,74 @@ def predict(
     shortest_bout: Annotated[
         str, typer.Option(metavar="SECONDS", help="Give briefer bouts to the activity before them.")
     ] = "0",
+    count: Annotated[
+        bool,
+        typer.Option(
+            "--count", help="Count each bout's steps or repetitions. This implies --smooth."
+        ),
+    ] = False,
+    keep_going: Annotated[
+        bool,
+        typer.Option("--keep-going", help="Answer the good files if some are bad, and then fail."),
+    ] = False,
     precision: Annotated[
         Literal["float32", "float16", "int8"] | None,
         typer.Option(help="Which export to run. Default: the most exact."),
     ] = None,
-    no_unknown: Annotated[
-        bool,
-        typer.Option(
-            "--no-unknown", help="Give the likeliest activity even for unfamiliar motion."
-        ),
-    ] = False,
-    trust: Annotated[
-        bool, typer.Option("--trust", help="Let the bundle import a third party's classifier.")
-    ] = False,
-    rate: RateOption = None,
-    units: UnitsOption = None,
-    columns: ColumnsOption = None,
-    time_unit: TimeUnitOption = None,
-    signs: SignsOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    no_unknown: NoUnknownOption = False,
+    trust: TrustOption = False,
+    *,
+    flags: reading.Flags,
 ) -> None:
     """Recognise the activities in recordings, or in a live stream."""
-    from harflow.inference import outputs, reading
+    from harflow.inference import outputs
+    from harflow.inference.counts import with_counts
+    from harflow.inference.files import predict_files
+    from harflow.inference.reading import channels_in_use
     from harflow.reading import progress
-    from harflow.signals.channels import Layout
 
     shortest = _seconds(shortest_bout)
     live = Path("-") in files
     output = None if output == Path("-") else output
-    if live and (len(files) > 1 or output or windows or plot):
+    if live and (len(files) > 1 or output or windows or plot or per):
         raise HarflowError(
             "a stream (-) is answered on standard output as it comes, so it goes with no other "
-            "file, --output, --windows or --plot. Redirect the output, or save the stream first."
+            "file, --output, --windows, --per or --plot. Redirect the output, or save the stream."
         )
     if plot and plot.suffix.lower() not in PLOT_FORMATS:
         raise HarflowError(f"--plot {plot}: end the name in {', '.join(PLOT_FORMATS)}.")
-    _check_targets([path for path in (output, windows, minutes, plot) if path], [bundle, *files])
+    check_targets([path for path in (output, windows, minutes, plot) if path], [bundle, *files])
     for table in filter(None, (output, windows, minutes)):
         _check_is_no_recording(table)
     output, windows, minutes, plot = (
         path.resolve() if path and path.is_file() else path  # so that a link stays one
         for path in (output, windows, minutes, plot)
     )
-    _show_warnings()
-    options = reading_options(
-        rate, units, columns, time_unit, signs, encoding=encoding, decimal=decimal
-    )
+    show_warnings()
     with outputs.without_runtime_banner():
         model = harflow.load_model(bundle, precision, trust=trust, reject=not no_unknown)
+    options = flags.options(
+        pattern=pattern, channels=channels_in_use(model.channels, with_acc=count)
+    )
+    smooth |= count  # or stray windows would cut sets and walks into pieces
     smoothing = "causal" if causal or (smooth and live) else "offline" if smooth else "none"
     if live:
-        outputs.follow_stream(model, options, smoothing, minutes, shortest)
+        outputs.follow_stream(
+            model, options, minutes, smoothing=smoothing, shortest_bout=shortest, count=count
+        )
         return
-    settings = options.model_dump(exclude_defaults=True)
-    for file in files:
-        reading.check_sensors(file, options, Layout(model.channels, model.rate))
+    failures, tables, timelines = list[str](), [], []
     with progress.shown():
-        tables = [
-            model.predict_file(file, smoothing=smoothing, **settings)
-            for file in dict.fromkeys(files)
-        ]
-    outputs.write_answers(model, tables, output, windows, minutes, plot, shortest)
+        for trials, table in predict_files(model, files, options, smoothing, failures):
+            timeline = model.timeline(table, shortest_bout=shortest)
+            timelines.append(with_counts(timeline, trials, model.counts) if count else timeline)
+            tables += [table] if windows else []
+    if timelines and (keep_going or not failures):
+        outputs.write_answers(model, timelines, tables, output, windows, minutes, plot, per)
+    elif timelines:
+        failures.append("Nothing was written. To answer the other files, give --keep-going.")
+    if failures:
+        raise HarflowError("\n".join(failures))
 
 
 def _seconds(text: str) -> float:
@@ -115,7 +131,7 @@ def _seconds(text: str) -> float:
     return float(match[1])
 
 
-def _check_targets(targets: list[Path], sources: list[Path]) -> None:
+def check_targets(targets: list[Path], sources: list[Path]) -> None:
     for index, target in enumerate(targets):
         if target == Path("-"):
             raise HarflowError("standard output (-) carries the timeline. Name a file to write.")
@@ -134,7 +150,7 @@ def _check_is_no_recording(target: Path) -> None:
         raise HarflowError(f"{target} is a recording, and would be lost. Name a new file to write.")
 
 
-def _show_warnings() -> None:
+def show_warnings() -> None:
     logger = logging.getLogger("harflow")
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("warning: %(message)s"))

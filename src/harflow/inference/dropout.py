@@ -1,104 +1,72 @@
-"""Dead sensors among samples that arrive block by block, by the rules that hold for files."""
+"""Dead and hung sensors among samples that arrive block by block, by the file reader's rules."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from harflow.reading.dropout import DEAD_SECONDS, FROZEN_SECONDS, NEVER_ZERO, is_zero, moves
+from harflow.reading import dropout
+from harflow.reading.selection import ACCELERATIONS
+from harflow.reading.series import Range, Series
 from harflow.signals.channels import Layout, kind_of, position_of, sensor_at, sensor_of
 
 log = logging.getLogger(__name__)
 
-Event = np.ndarray | int  # samples, or how many were no readings
-_ACCELERATIONS = ("acc", "grav", "lin")
-
 
 class DropoutMonitor:
-    """Over the sensors that a model's channels come from."""
+    """Over the sensors that a model's channels come from. Other columns are passed along."""
 
     def __init__(self, layout: Layout, manifest: Mapping[str, Any], source: str) -> None:
         used, have = set(map(sensor_of, manifest["channels"])), layout.sensors.keys()
         for sensor in (used - have) | {*manifest["derived"]}:
-            total, *parts = (sensor_at(position_of(sensor), kind) for kind in _ACCELERATIONS)
+            total, *parts = (sensor_at(position_of(sensor), kind) for kind in ACCELERATIONS)
             used = (used - {sensor}) | ({total} if total in have else {*parts})
         self._sensors = {name: axes for name, axes in layout.sensors.items() if name in used}
-        self._layout, self._source = layout, source
-        self._zeros: list[np.ndarray] = []  # rows that wait until their run shows what it is
-        self._is_dead = False
-        self._last: np.ndarray | None = None
-        self._repeats = 0
-        self._said: set[str] = set()
+        self._layout, self._recent, self._waiting = layout, np.empty((0, 0)), 0
+        self._warn_once = cache(lambda text: log.warning("%s: %s", source, text))
 
-    def __call__(self, block: np.ndarray) -> list[Event]:
-        self._count_repeats(block)
-        if not (self._zeros or self._is_dead or self._zero_in(block)):
-            return [block]
-        events = [event for row in block for event in self._take(row)]
-        runs = groupby(events, key=lambda event: event is None)
-        return [len(list(run)) if is_dead else np.array(list(run)) for is_dead, run in runs]
+    def __call__(self, block: np.ndarray, is_last: bool = False) -> list[tuple[bool, np.ndarray]]:
+        """Runs of rows, and whether each is readings. Zeros wait until it shows what they are."""
+        rows = np.concatenate([self._recent, block]) if len(self._recent) else block
+        first, stop, rate = len(self._recent) - self._waiting, len(rows), self._layout.rate
+        alive = np.ones(len(rows), bool)
+        for name, axes in self._sensors.items():
+            if (zero := dropout.is_zero(rows[:, axes]))[first:].any():
+                alive &= self._readings(name, rows)
+                since = len(np.trim_zeros(~zero, "b"))
+                if len(rows) - since < dropout.DEAD_SECONDS * rate and not is_last:
+                    stop = max(first, min(stop, since))
+            elif kind_of(name) == "acc" and dropout.frozen_spans(
+                [Series.of(rows[:, axis]) for axis in axes], Range(0, len(rows)), rate
+            ):
+                self._warn_once(
+                    f"'{name}' keeps the same values for {dropout.FROZEN_SECONDS:g} s or more. "
+                    "The sensor may have hung or slept, and such spans look like rest."
+                )
+        kept = 0 if is_last else round((dropout.FROZEN_SECONDS + dropout.DEAD_SECONDS) * rate)
+        self._recent, self._waiting = rows[max(0, len(rows) - kept) :].copy(), len(rows) - stop
+        changes = first + 1 + np.flatnonzero(np.diff(alive[first:stop]))
+        return [(bool(alive[a]), rows[a:b]) for a, b in pairwise([first, *changes, stop]) if a < b]
 
-    def rest(self) -> list[Event]:
+    def rest(self) -> list[tuple[bool, np.ndarray]]:
         """What still waits, at a gap or the end."""
-        zeros, self._zeros, self._is_dead = self._zeros, [], False
-        return [np.array(zeros)] if zeros else []
+        return self(self._recent[:0], is_last=True) if len(self._recent) else []
 
-    def is_impossible(self, row: np.ndarray) -> bool:
-        """Whether the row is no reading, whatever comes before and after it."""
-        names = [name for name in self._zero_in(row[None]) if kind_of(name) in NEVER_ZERO]
-        if names:
-            self._say_dead(names[0])
-        return bool(names)
+    def living(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        """Those of all the rows to come that are readings."""
+        for row in rows:
+            yield from (each for is_alive, run in self(row[None]) if is_alive for each in run)
+        yield from (each for is_alive, run in self.rest() if is_alive for each in run)
 
-    def _zero_in(self, block: np.ndarray) -> list[str]:
-        if block.all():
-            return []
-        return [name for name, axes in self._sensors.items() if is_zero(block[:, axes]).any()]
-
-    def _take(self, row: np.ndarray) -> Sequence[np.ndarray | None]:
-        """The rows that are settled now, with None for each that is no reading."""
-        names, is_impossible = self._zero_in(row[None]), self.is_impossible(row)
-        if is_impossible or not names:
-            zeros, self._zeros, self._is_dead = self._zeros, [], self._is_dead and bool(names)
-            return [*zeros, None if is_impossible else row]
-        if self._is_dead:
-            return [None]
-        self._zeros.append(row)
-        if len(self._zeros) < DEAD_SECONDS * self._layout.rate:
-            return []
-        zeros, self._zeros = self._zeros, []
-        dead = [name for name in names if self._cannot_rest(name, np.array(zeros))]
-        if dead:
-            self._is_dead = True
-            self._say_dead(dead[0])
-        return [None] * len(zeros) if dead else zeros
-
-    def _cannot_rest(self, name: str, rows: np.ndarray) -> bool:
-        beside = (self._layout.sensors.get(sensor_at(position_of(name), k)) for k in _ACCELERATIONS)
-        moving = [moves(rows[:, axes]) for axes in beside if axes]
-        return kind_of(name) != "gyro" or not moving or any(moving)
-
-    def _count_repeats(self, block: np.ndarray) -> None:
-        if not (len(block) and self._sensors):
-            return
-        name, axes = next(iter(self._sensors.items()))
-        values = block[:, axes]
-        before = np.vstack([np.zeros(3) if self._last is None else self._last, values[:-1]])
-        changes = np.flatnonzero((values != before).any(axis=1) | is_zero(values))
-        runs = np.diff([-1 - self._repeats, *changes, len(values)]) - 1
-        self._last, self._repeats = values[-1], int(runs[-1])
-        if runs.max() >= FROZEN_SECONDS * self._layout.rate:
-            self._say(
-                f"'{name}' keeps the same values for {FROZEN_SECONDS:g} s or more. The sensor may "
-                "have hung or slept, and such spans look like rest."
-            )
-
-    def _say_dead(self, name: str) -> None:
-        self._say(f"'{name}' reads 0,0,0. That is no measurement, and gets no answer.")
-
-    def _say(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
-            log.warning("%s: %s", self._source, text)
+    def _readings(self, name: str, rows: np.ndarray) -> np.ndarray:
+        sensors = {each: Series.of(rows[:, axes]) for each, axes in self._layout.sensors.items()}
+        beside = (sensors.get(sensor_at(position_of(name), k)) for k in ACCELERATIONS)
+        values, acceleration = sensors[name], next(filter(None, beside), None)
+        found = dropout.scan(values, np.inf)
+        living = dropout.living_rows(kind_of(name), values, found, self._layout.rate, acceleration)
+        if len(living) < len(rows):
+            self._warn_once(f"'{name}' reads 0,0,0. That is no measurement, and gets no answer.")
+        return np.isin(np.arange(len(rows)), living.whole())

@@ -1,21 +1,25 @@
 """From lines of text, as a sensor writes them, to a stream's answers."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, groupby, islice
+from operator import itemgetter
 from typing import BinaryIO
 
 import numpy as np
 
 from harflow.bundles.suitability import check_layout
 from harflow.core.errors import HarflowError
-from harflow.inference.dropout import DropoutMonitor
-from harflow.inference.live_clock import Row, on_grid, rate_of, spread
+from harflow.inference.live_clock import dejittered, on_grid, with_starts
 from harflow.inference.model import Model
-from harflow.inference.stream import SOURCE, Stream
+from harflow.inference.stream import SOURCE, WINDOWS_TO_FIND_GRAVITY, Stream
 from harflow.inference.timeline import Span
-from harflow.reading.live import LiveColumns, Sample
+from harflow.reading.clocks.clock import read_clock
+from harflow.reading.live import NAME, LiveColumns
 from harflow.reading.options import Options
+from harflow.reading.plausibility import TooShort
+from harflow.reading.series import Range, Series
 from harflow.signals.channels import Layout
 
 log = logging.getLogger(__name__)
@@ -23,104 +27,98 @@ log = logging.getLogger(__name__)
 LONGEST_LINE = 1 << 20  # bytes
 MOST_BAD_LINES_IN_A_ROW = 20
 FEWEST_STAMPS = 20  # to tell a rate from
+SAME_RATE_SHARE = 0.02  # a window's worth of stamps cannot tell closer rates apart
 
 
 def classify_lines(
-    model: Model, source: BinaryIO, options: Options, smoothing: str
+    model: Model, source: BinaryIO, options: Options, new_stream: Callable[..., Stream]
 ) -> Iterator[tuple[object, Span]]:
     """Each window as soon as it is complete, after a key of its gap-free stretch."""
-    lines = _lines(source)
-    if (header := next(lines, None)) is None:
+    look, lines = max(model.window, FEWEST_STAMPS), _lines(source)
+    head, columns = _settled(lines, look, model, options)
+    channels, rate, gap = columns.layout.channels, columns.layout.rate, options.max_gap
+    if not columns.is_timed:
+        gap = gap or 1.5 / rate
+    elif abs(rate / model.rate - 1) < SAME_RATE_SHARE:
+        rate = model.rate
+    for owner, trial in groupby(_parsed(columns, chain(head, lines)), itemgetter(0)):
+        stream = new_stream(rate=rate, channels=channels)
+        rows = stream._monitor.living(
+            row if columns.is_timed else np.r_[row, n / rate] for n, (_, row) in enumerate(trial)
+        )
+        rows = _fast_enough(dejittered(rows, look), look, model) if columns.is_timed else rows
+        for start, run in groupby(with_starts(rows, rate, gap), itemgetter(0)):
+            stream._cut(start)
+            for block in on_grid(map(itemgetter(1), run), rate):
+                yield from (((owner, start), span) for span in stream._feed(block))
+            yield from (((owner, start), span) for span in stream._cut(start))
+        stream.close()
+
+
+def _settled(
+    lines: Iterator[tuple[int, str]], look: int, model: Model, options: Options
+) -> tuple[list[tuple[int, str]], LiveColumns]:
+    """The first lines and what they show. More are awaited while a sensor or unit is unclear."""
+    if not (head := list(islice(lines, 1))):
         raise HarflowError("standard input is empty. Send a header line, then a line per sample.")
-    columns = LiveColumns(header[1], options)
-    if not (columns.has_time or options.rate):
-        log.warning("the stream has no time column or --rate, so it is taken as %g Hz.", model.rate)
-    samples = _parsed(columns, lines if columns.has_header else chain([header], lines))
-    for owner, trial in groupby(samples, key=lambda sample: sample.owner):
-        rows = ((sample.seconds, sample.values) for sample in trial)
-        rate, events = _events(rows, model, columns, options.rate)
-        stream = model.stream(rate=rate, channels=columns.channels, smoothing=smoothing)
-        yield from (((owner, key), span) for key, span in _keyed(_answers(stream, events), model))
+    while True:
+        head += (more := list(islice(lines, look)))
+        try:
+            columns = LiveColumns([line for _, line in head], options, model.rate)
+            check_layout(columns.layout, Layout(model.channels, model.rate), SOURCE)
+        except HarflowError:
+            if not more or len(head) > WINDOWS_TO_FIND_GRAVITY * look:
+                raise
+        else:
+            for warning in columns.report.warnings:
+                if not isinstance(warning, TooShort):
+                    log.warning(warning)
+            return head, columns
 
 
-def _events(
-    parsed: Iterable[Row], model: Model, columns: LiveColumns, stated_rate: float | None
-) -> tuple[float, Iterable[np.ndarray | float]]:
-    """The rate, and the uniform samples and restarts of one trial."""
-    if columns.has_time:
-        look = max(model.window, FEWEST_STAMPS)
-        watch = DropoutMonitor(Layout(columns.channels, model.rate), model.manifest, SOURCE)
-        rows = spread((row for row in parsed if not watch.is_impossible(row[1])), look)
-        first = list(islice(rows, look))
-        rate = rate_of([seconds for seconds, _ in first], model.rate)
-        return rate, on_grid(chain(first, _fast_enough(rows, model, columns.channels, rate)), rate)
-    return stated_rate or model.rate, (values for _, values in parsed)
-
-
-def _answers(stream: Stream, events: Iterable[np.ndarray | float]) -> Iterator[tuple[int, Span]]:
-    stretch, answered, warned = 0, False, False
-    for event in events:
-        is_sample = isinstance(event, np.ndarray)
-        answers = stream.push(event) if is_sample else stream.restart(float(event))
-        yield from ((stretch, span) for span in answers)
-        answered |= bool(answers)
-        if not is_sample:
-            if not (answered or warned):
-                log.warning("the stream has stretches shorter than a window, which get no answer.")
-                warned = True
-            stretch, answered = stretch + 1, False
-    yield from ((stretch, span) for span in stream.close())
-
-
-def _keyed(answers: Iterable[tuple[int, Span]], model: Model) -> Iterator[tuple[object, Span]]:
-    """A `Stream` makes gaps of its own, where a sensor is dead."""
-    gaps, latest = 0, None
-    for stretch, span in answers:
-        gaps += latest is not None and span.start - latest > (model.step + 0.5) / model.rate
-        latest = span.start
-        yield (stretch, gaps), span
-
-
-def _parsed(columns: LiveColumns, lines: Iterable[tuple[int, str]]) -> Iterator[Sample]:
+def _parsed(
+    columns: LiveColumns, lines: Iterable[tuple[int, str]]
+) -> Iterator[tuple[list[str], np.ndarray]]:
     """A garbled line is passed over, as in a file, so that it does not end a long session."""
     skipped = in_a_row = 0
     for number, line in lines:
-        try:
-            sample = columns.parse(line, number)
-        except HarflowError as error:
+        if sample := columns.parse(line):
+            in_a_row = 0
+            yield sample
+        elif number > 1:  # which is the header, if there is one
             skipped, in_a_row = skipped + 1, in_a_row + 1
+            problem = f"{NAME}, line {number}: '{line[:40]}' lacks a number for some column."
             if in_a_row > MOST_BAD_LINES_IN_A_ROW:
-                raise
+                raise HarflowError(f"{problem} Send lines like the first ones.")
             if skipped == 1:
-                log.warning("%s Such lines are left out.", error)
-            continue
-        in_a_row = 0
-        yield sample
+                log.warning("%s Such lines are left out.", problem)
     if skipped > 1:
         log.warning("%d lines of the stream were left out.", skipped)
 
 
-def _fast_enough(
-    rows: Iterable[Row], model: Model, channels: tuple[str, ...], first_rate: float
-) -> Iterator[Row]:
+def _fast_enough(rows: Iterable[np.ndarray], look: int, model: Model) -> Iterator[np.ndarray]:
     """A phone may slow its sensors at any time, and interpolating would hide that."""
-    wanted, stamps = Layout(model.channels, model.rate), []
-    warned = bool(check_layout(Layout(channels, first_rate), wanted, SOURCE))  # by the `Stream`
+    wanted, stamps, warned = Layout(model.channels, model.rate), [], False
     for row in rows:
-        stamps.append(row[0])
-        if len(stamps) == max(model.window, FEWEST_STAMPS):
-            given = Layout(channels, rate_of(stamps, model.rate))
-            for warning in check_layout(given, wanted, SOURCE):
+        stamps.append(row[-1])
+        if len(stamps) == look:
+            time, stamps = Series.of(np.sort(stamps)), []
+            clock = read_clock(NAME, time, Range(0, look), None, counted=False, in_packets=False)
+            for warning in check_layout(Layout(model.channels, clock.rate), wanted, SOURCE):
                 if not warned:
                     log.warning(warning)
                 warned = True
-            stamps = []
         yield row
 
 
 def _lines(source: BinaryIO) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(iter(lambda: source.readline(LONGEST_LINE), b""), 1):
+    def read() -> bytes:
+        with suppress(KeyboardInterrupt):  # the usual way to end a live stream
+            return source.readline(LONGEST_LINE)
+        return b""
+
+    for number, line in enumerate(iter(read, b""), 1):
         if len(line) == LONGEST_LINE:
-            raise HarflowError(f"standard input, line {number}: over 1 MB. Send a line per sample.")
+            raise HarflowError(f"{NAME}, line {number}: over 1 MB. Send a line per sample.")
         if text := line.decode(errors="replace").removeprefix("\ufeff").rstrip("\r\n"):
             yield number, text

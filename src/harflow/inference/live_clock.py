@@ -1,4 +1,4 @@
-"""From a stream's time stamps, as they come, to uniform samples."""
+"""From a stream's rows, each with its time last, to uniform samples as a file's would be."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -7,97 +7,83 @@ from itertools import islice
 import numpy as np
 
 from harflow.core.errors import HarflowError
+from harflow.reading.clocks.aligning import ON_GRID, OVERSAMPLING
 from harflow.reading.clocks.clock import GAP_PERIODS, GAP_SECONDS
 from harflow.reading.clocks.dejittering import Dejitterer, dejitter, repeats_rows
 from harflow.reading.live import NAME
+from harflow.signals.resampling import ZERO_CROSSINGS, interpolate
 
-SAME_RATE_SHARE = 0.02  # a window's worth of stamps cannot tell closer rates apart
-ON_TIME = 0.1  # of an interval: stamps are often rounded
 MOST_ROWS_WAITING = 20_000
+POINTS_AT_A_TIME = 8
 
-Row = tuple[float, np.ndarray]
 
-
-def spread(rows: Iterator[Row], look: int) -> Iterator[Row]:
-    """Rows that come in packets get even times, as in a file. Others are not held up.
-
-    Which it is shows in `look` rows: the first ones, and then each so many that have passed.
-    """
-    waiting = deque(islice(rows, look))
-    recent = list(waiting)
-    while not _is_bunched(recent):
-        yield from waiting
-        waiting.clear()
-        if len(recent) < look:
-            return
+def dejittered(rows: Iterator[np.ndarray], look: int) -> Iterator[np.ndarray]:
+    """Rows that come in packets get even times. Which do so shows in each `look` rows."""
+    waiting = deque(recent := list(islice(rows, look)))
+    while recent and not _is_bunched(np.array(recent)):
+        yield from (waiting.popleft() for _ in range(len(waiting)))
         recent = []
         for row in islice(rows, look):
             recent.append(row)
             yield row
-    spreader = Dejitterer(NAME, 1, first_batch=look)
-
-    def timed(times: np.ndarray) -> list[Row]:
-        return [(seconds, waiting.popleft()[1]) for seconds in times.tolist()]
-
-    yield from timed(spreader.push(np.array([stamp for stamp, _ in waiting])))
+    dejitterer = Dejitterer(NAME, 1, first_batch=look)
+    times = dejitterer.push(np.array([row[-1] for row in waiting]))
     for row in rows:
+        yield from (np.r_[waiting.popleft()[:-1], time] for time in times)
         waiting.append(row)
         if len(waiting) > MOST_ROWS_WAITING:
-            raise _stuck()
-        yield from timed(spreader.push(np.array([row[0]])))
-    yield from timed(spreader.close())
+            raise HarflowError("the stream's time stamps do not advance. Check its time column.")
+        times = dejitterer.push(row[-1:])
+    yield from (np.r_[waiting.popleft()[:-1], time] for time in [*times, *dejitterer.close()])
 
 
-def _is_bunched(rows: list[Row]) -> bool:
-    if not rows:
-        return False
-    time, values = map(np.array, zip(*rows, strict=True))
-    return not repeats_rows(time, values) and dejitter(NAME, time) is not None
+def _is_bunched(rows: np.ndarray) -> bool:
+    return not repeats_rows(rows[:, -1], rows[:, :-1]) and dejitter(NAME, rows[:, -1]) is not None
 
 
-def _stuck() -> HarflowError:
-    return HarflowError("the stream's time stamps do not advance. Check its time column.")
-
-
-def rate_of(times: list[float], model_rate: float) -> float:
-    intervals = np.diff(times)
-    if not len(intervals):
-        return model_rate
-    if not (intervals > 0).any():
-        raise _stuck()
-    usual = intervals[(intervals >= 0) & (intervals <= _gap(np.median(intervals[intervals > 0])))]
-    rate = float(1 / usual.mean())
-    if rate < model_rate / 100:
-        raise HarflowError(
-            f"the stream's time stamps are {1 / rate:.3g} s apart. If they are not in seconds, "
-            "give their unit, such as --time-unit ms."
-        )
-    return model_rate if abs(rate / model_rate - 1) < SAME_RATE_SHARE else rate
-
-
-def _gap(interval: float) -> float:
-    return max(GAP_SECONDS, GAP_PERIODS * interval)
-
-
-def on_grid(rows: Iterable[Row], rate: float) -> Iterator[np.ndarray | float]:
-    """Uniform samples and, after each gap or clock reset, the time at which they go on."""
-    last: Row | None = None
-    zero = origin = 0.0
-    made = 0
-    for seconds, values in rows:
-        if last is None:
-            zero = origin = seconds
-        elif abs(seconds - last[0]) > _gap(1 / rate):
-            if seconds < last[0]:
-                zero += seconds - last[0] - 1 / rate
-            origin, made = seconds, 0
-            yield origin - zero
-        elif seconds <= last[0]:
+def with_starts(
+    rows: Iterable[np.ndarray], rate: float, max_gap: float | None
+) -> Iterator[tuple[float, np.ndarray]]:
+    """Each row, timed from the start of its gap-free run, after that start. Late rows are lost."""
+    limit = (max_gap or max(GAP_SECONDS, GAP_PERIODS / rate)) * (1 + 1e-4)
+    start, origin, last = 0.0, np.nan, np.nan
+    for row in rows:
+        if np.isnan(step := row[-1] - last):
+            origin = row[-1]
+        elif abs(step) > limit:  # after a reset, time goes on from where it was
+            start, origin = start + last - origin + max(step, 1 / rate), row[-1]
+        elif step <= 0:
             continue
-        while (lead := (seconds - origin) * rate - made) > -ON_TIME:
-            if lead < ON_TIME or last is None:
-                yield values
-            else:
-                yield values + (last[1] - values) * lead / ((seconds - last[0]) * rate)
+        last = row[-1]
+        yield float(start), np.r_[row[:-1], last - origin]
+
+
+def on_grid(run: Iterable[np.ndarray], rate: float) -> Iterator[np.ndarray]:
+    """Blocks of samples from rows with no gap, whose time starts at 0 and increases.
+
+    Rows on the grid pass at once. Others wait for the rows that the filter needs after them.
+    """
+    recent: deque[np.ndarray] = deque()
+    made = last = 0
+
+    def until(stop: int) -> np.ndarray:
+        time, values = (rows := np.array(recent))[:, -1], rows[:, :-1]
+        points = range(max(0, made - ZERO_CROSSINGS), last + 1)
+        moved = interpolate(
+            time, values, points, rate, OVERSAMPLING, min(np.diff(time)) * rate > 0.25
+        )
+        return moved[made - points.start : stop - points.start]
+
+    for row in run:
+        while recent and recent[0][-1] * rate < made - 2 * ZERO_CROSSINGS:
+            recent.popleft()
+        recent.append(row)
+        last = int(row[-1] * rate + ON_GRID)
+        if abs(row[-1] * rate - made) < ON_GRID:
+            yield row[None, :-1].astype(np.float32)
             made += 1
-        last = seconds, values
+        elif last - made >= ZERO_CROSSINGS + POINTS_AT_A_TIME:
+            yield until(last - ZERO_CROSSINGS)
+            made = last - ZERO_CROSSINGS
+    if made <= last:
+        yield until(last + 1)

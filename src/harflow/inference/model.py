@@ -1,6 +1,6 @@
 """A bundle in use. This class is the public API, reached through `harflow.load_model`."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 from numbers import Real
 from os import PathLike
@@ -15,9 +15,9 @@ from harflow.bundles import manifest as bundles
 from harflow.bundles.built_in import bundle_path
 from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError, invalid_choice
-from harflow.inference.predict import Trial, trial_of, window_table
+from harflow.inference.predict import predict_trials, trial_of
 from harflow.inference.stream import Stream
-from harflow.inference.timeline import MinimumBoutFilter, Span, spans
+from harflow.inference.timeline import MinimumBoutFilter, Span, elapsed, spans
 from harflow.models.postprocessing import Postprocessor
 from harflow.models.smoothing import Smoother
 from harflow.signals.channels import UNITS, Layout, kind_of
@@ -57,6 +57,7 @@ class Model:
             np.array(manifest["smoothing"]["transitions"]), manifest["smoothing"]["evidence"]
         )
         self._decider = Postprocessor(self.labels, smoother, self.rejects)
+        self.counts = bundles.counts_of(manifest)  # by label: steps, repetitions or None
         self.activities = self._decider.activities
         self._run = _exported(self, folder) if self.precision else _trained(self, folder, trust)
 
@@ -112,7 +113,7 @@ class Model:
         samples = as_samples(signals, layout, "the input")
         _check_smoothing(smoothing)
         trial = trial_of(samples, layout, self.manifest, "the input")
-        return self._predict([trial], "the input", smoothing)
+        return predict_trials(self, [trial], "the input", smoothing)
 
     def predict_file(
         self, path: str | PathLike[str], *, smoothing: str = "none", **settings: Any
@@ -121,7 +122,8 @@ class Model:
         from harflow.inference.reading import read_trials
 
         _check_smoothing(smoothing)
-        return self._predict(read_trials(Path(path), settings), str(path), smoothing)
+        trials = read_trials(Path(path), {"channels": self.channels} | settings)
+        return predict_trials(self, trials, str(path), smoothing)
 
     def stream(
         self,
@@ -130,14 +132,18 @@ class Model:
         channels: Sequence[str] | None = None,
         smoothing: str = "none",
         shortest_bout: float = 0,
+        count: bool = False,
     ) -> Stream:
-        """Like `predict`, for samples that are yet to come: see `Stream.push`."""
+        """Like `predict`, for samples that are yet to come: see `Stream.push`.
+
+        With `count`, each answer has a `count` too: the steps or repetitions in its bout so far.
+        """
         _check_smoothing(smoothing)
         if smoothing == "offline":
             raise HarflowError("offline smoothing needs the whole recording. Use causal smoothing.")
         layout = self._given(rate, channels)
         lasting = MinimumBoutFilter(shortest_bout, self.step / self.rate)
-        return Stream(self, layout, smoothing == "causal", lasting)
+        return Stream(self, layout, smoothing == "causal", lasting, count)
 
     def timeline(self, windows: pd.DataFrame, *, shortest_bout: float = 0) -> pd.DataFrame:
         """From the rows of `predict` or `predict_file`, a row per span of one activity.
@@ -155,17 +161,23 @@ class Model:
             is_same = np.asarray(names[1:] == names[:-1], dtype=bool)
             follows &= is_same | (is_missing[1:] & is_missing[:-1])
         firsts = np.flatnonzero(np.r_[True, ~follows][: len(windows)]).tolist()
-        runs = (windows.iloc[first:stop] for first, stop in pairwise([*firsts, len(windows)]))
+        runs = ((a, windows.iloc[a:b]) for a, b in pairwise([*firsts, len(windows)]))
         joined = (
-            (*names, *span)
-            for run in runs
+            (*names, *span, first)
+            for first, run in runs
             for names in [run[RECORDING].iloc[0].tolist()]
             for span in spans(lasting.run(_spans_in(run)) if shortest_bout else _spans_in(run))
         )
-        columns = [*RECORDING, *Span._fields]
+        columns = [*RECORDING, *Span._fields, "first"]
         parts = iter(lambda: list(islice(joined, ROWS_AT_A_TIME)), [])
         tables = [pd.DataFrame(part, columns=columns) for part in parts]
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+        table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+        origins = windows.iloc[table.pop("first")].reset_index()
+        if "start_time" in windows:
+            dates = origins["start_time"].map(pd.Timestamp)  # text, if it was read back from CSV
+            for key in ("start", "end"):
+                table[f"{key}_time"] = dates + elapsed(table[key] - origins["start"])
+        return table
 
     def _given(self, rate: float | None, channels: Sequence[str] | None) -> Layout:
         highest = HIGHEST_RATE_FACTOR * self.rate
@@ -174,14 +186,6 @@ class Model:
                 f"the rate must be a number of Hz above 0 and up to {highest:g}, not {rate!r}."
             )
         return Layout(self.channels if channels is None else tuple(channels), rate or self.rate)
-
-    def _predict(self, trials: Iterable[Trial], source: str, smoothing: str) -> pd.DataFrame:
-        def decide(batches: Iterator[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-            """Of one trial. Smoothing carries on across its gaps, as it does when it is scored."""
-            outputs = np.concatenate([self._outputs(batch) for batch in batches])
-            return self._decider.decide(self._decider.smoothed(outputs, smoothing))
-
-        return window_table(self, trials, source, decide)
 
 
 def _spans_in(windows: pd.DataFrame) -> Iterator[Span]:

@@ -5,9 +5,10 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,8 @@ from harflow.core.errors import HarflowError
 from harflow.core.spreadsheets import as_text, csv_text, write_csv
 from harflow.inference.live import classify_lines
 from harflow.inference.model import Model
-from harflow.inference.timeline import MinimumBoutFilter, Span, minutes, spans
+from harflow.inference.stream import Stream
+from harflow.inference.timeline import Span, iso_times, minutes, spans
 from harflow.reading.options import Options
 
 DECIMALS = 4
@@ -37,61 +39,74 @@ def without_runtime_banner() -> Iterator[None]:
 
 def write_answers(
     model: Model,
-    tables: list[pd.DataFrame],
+    timelines: list[pd.DataFrame],
+    windows: list[pd.DataFrame],
     timeline_file: Path | None,
     windows_file: Path | None,
     minutes_file: Path | None,
     plot_file: Path | None,
-    shortest_bout: float,
+    per: str | None,
 ) -> None:
-    windows = tables[0] if len(tables) == 1 else pd.concat(tables, ignore_index=True)
-    timeline = model.timeline(windows, shortest_bout=shortest_bout)
+    timeline = pd.concat(timelines, ignore_index=True)
     if plot_file:
         from harflow.inference.plot import plot_timeline  # Matplotlib is slow to import
 
         plot_timeline(timeline, model.activities, plot_file)
     if windows_file:
-        write_csv(windows.round(DECIMALS), windows_file)
+        write_csv(_for_csv(pd.concat(windows, ignore_index=True)), windows_file)
     if timeline_file:
-        write_csv(timeline.round(DECIMALS), timeline_file)
+        write_csv(_for_csv(timeline), timeline_file)
     else:
-        print(csv_text(timeline.round(DECIMALS)), end="", flush=True)
-    rows = timeline[list(Span._fields)].itertuples(index=False)
-    _write_minutes(minutes(Span(*row) for row in rows), minutes_file)
+        print(csv_text(_for_csv(timeline)), end="", flush=True)
+    timeline["minutes"] = (timeline["end"] - timeline["start"]) / 60
+    if "count" in timeline:
+        timeline["sets"] = timeline["count"] > 0
+    _write_minutes(model, timeline, [per] if per else [], minutes_file)
+
+
+def _for_csv(table: pd.DataFrame) -> pd.DataFrame:
+    times = {key: iso_times(table[key]) for key in ("start_time", "end_time") if key in table}
+    return table.assign(**times).round(DECIMALS)
 
 
 def follow_stream(
-    model: Model, options: Options, smoothing: str, minutes_file: Path | None, shortest_bout: float
+    model: Model, options: Options, minutes_file: Path | None, **settings: Any
 ) -> None:
+    """`settings` are those of `Model.stream`."""
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    failures: list[HarflowError] = []
-    lasting = MinimumBoutFilter(shortest_bout, model.step / model.rate)
+    failures, counters = list[HarflowError](), list[Any]()
 
-    def answers() -> Iterator[tuple[object, Span]]:
+    def new_stream(**layout: Any) -> Stream:
+        stream = model.stream(**layout, **settings)
+        counters.extend(filter(None, [stream._counter]))
+        return stream
+
+    def printed() -> Iterator[tuple[object, Span]]:
+        answers = classify_lines(model, sys.stdin.buffer, options, new_stream)
         try:
-            yield from classify_lines(model, sys.stdin.buffer, options, smoothing)
-        except KeyboardInterrupt:  # the usual way to end a live stream
+            for number, (stretch, span) in enumerate(answers):
+                if not number:
+                    writer.writerow(span._fields)
+                writer.writerow(
+                    round(v, DECIMALS) if isinstance(v, float) else as_text(v) for v in span
+                )
+                sys.stdout.flush()
+                yield stretch, Span(*span[:4])
+        except KeyboardInterrupt:
             pass
         except HarflowError as error:  # the minutes so far are still wanted
             failures.append(error)
 
-    def printed() -> Iterator[tuple[object, Span]]:
-        runs = groupby(answers(), key=lambda answer: answer[0])
-        settled = ((key, span) for key, run in runs for span in lasting.run(s for _, s in run))
-        with suppress(KeyboardInterrupt):
-            for count, (stretch, span) in enumerate(settled):
-                if not count:
-                    writer.writerow(Span._fields)
-                writer.writerow(
-                    as_text(v) if isinstance(v, str) else round(v, DECIMALS) for v in span
-                )
-                sys.stdout.flush()
-                yield stretch, span
-
     stretches = groupby(printed(), key=lambda answer: answer[0])
     totals = minutes(joined for _, run in stretches for joined in spans(span for _, span in run))
+    table = pd.DataFrame(totals.items(), columns=["activity", "minutes"])
+    for counter in counters:
+        counter.restart(0)  # an error leaves a bout open
+    if counters:
+        table["count"] = [sum(each.totals[name] for each in counters) for name in totals]
+        table["sets"] = [sum(each.bouts[name] for each in counters) for name in totals]
     if totals:
-        _write_minutes(totals, minutes_file)
+        _write_minutes(model, table, [], minutes_file)
     if failures:
         raise failures[0]
     if not totals:
@@ -101,11 +116,24 @@ def follow_stream(
         )
 
 
-def _write_minutes(totals: dict[str, float], file: Path | None) -> None:
-    table = pd.DataFrame(totals.items(), columns=["activity", "minutes"])
-    table["share"] = table["minutes"] / table["minutes"].sum()
+def _write_minutes(model: Model, bouts: pd.DataFrame, per: list[str], file: Path | None) -> None:
+    """The totals of each activity, the longest first."""
+    amounts = [key for key in ("minutes", "count", "sets") if key in bouts]
+    table = bouts.groupby([*per, "activity"], as_index=False)[amounts].sum()
+    table = table.sort_values([*per, "minutes"], ascending=[True] * len(per) + [False])
+    whole = table.groupby(per)["minutes"].transform("sum") if per else table["minutes"].sum()
+    table.insert(len(per) + 2, "share", table["minutes"] / whole)
+    if "count" in table:
+        kinds = table["activity"].map(model.counts)
+        table["count"] = table["count"].astype("Int64").where(kinds.notna())
+        table["sets"] = table["sets"].astype("Int64").where(kinds == "repetitions")
     if file:
         write_csv(table.round(DECIMALS), file)
-    width = max(map(len, totals))
-    for activity, amount, share in table.itertuples(index=False):
-        print(f"{activity:<{width}}  {amount:7.2f} min  {share:4.0%}", file=sys.stderr)
+    names = table[[*per, "activity"]].agg("  ".join, axis=1)
+    for name, row in zip(names, table.to_dict("records"), strict=True):
+        line = f"{name:<{names.str.len().max()}}  {row['minutes']:7.2f} min  {row['share']:4.0%}"
+        if row.get("count") is not None:
+            line += f"  {row['count']:6,} {model.counts[row['activity']]}"
+        if sets := row.get("sets"):
+            line += f" in {sets} set{'s' * (sets > 1)}"
+        print(line, file=sys.stderr)

@@ -1,6 +1,7 @@
 """From recordings of any length to a table with a row per window, a block at a time."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from harflow.core.errors import HarflowError
 from harflow.inference.dropout import DropoutMonitor
 from harflow.inference.input_adapter import InputAdapter
 from harflow.inference.stream import Recogniser
+from harflow.inference.timeline import elapsed
+from harflow.reading.clocks.wall_clock import WallClock
 from harflow.reading.progress import progress
 from harflow.reading.series import Series
 from harflow.signals.channels import Layout
@@ -22,6 +25,7 @@ from harflow.signals.windows import Windows, slide
 log = logging.getLogger(__name__)
 
 CHECKED_WINDOWS = 1000
+VIGOROUS_SECONDS = 10  # for so long, all of a subject's motion may hide gravity
 
 # From one trial's batches of raw windows to each window's activity, by number, and confidence.
 Decide = Callable[[Iterator[np.ndarray]], tuple[np.ndarray, np.ndarray]]
@@ -33,19 +37,22 @@ class Trial(NamedTuple):
     trial: str
     layout: Layout
     runs: list[tuple[float, Series]]  # gap-free, each with its start in seconds
+    clock: WallClock | None = None
+    is_calibrated: bool = False  # then its unit and its gravity are not in doubt
+
+
+class TooShortError(HarflowError):
+    """No gap-free stretch is as long as a window."""
 
 
 def trial_of(
     samples: np.ndarray, layout: Layout, manifest: Mapping[str, Any], source: str
 ) -> Trial:
     """Of an array, with a gap wherever a sensor is dead."""
-    watch, runs, first, passed = DropoutMonitor(layout, manifest, source), [], 0, 0
-    for event in [*watch(samples), *watch.rest(), 0]:
-        if isinstance(event, int):
-            runs += [(first / layout.rate, Series.of(samples[first:passed]))] * (passed > first)
-            first = passed = passed + event
-        else:
-            passed += len(event)
+    runs, first = [], 0
+    for is_alive, block in DropoutMonitor(layout, manifest, source)(samples, is_last=True):
+        runs += [(first / layout.rate, Series.of(block))] * is_alive
+        first += len(block)
     if len(samples) and not runs:
         raise HarflowError(
             f"{source} has a sensor that reads 0,0,0 throughout. Give its measurements, with "
@@ -54,10 +61,21 @@ def trial_of(
     return Trial("", "", "", layout, runs)
 
 
+def predict_trials(
+    model: Recogniser, trials: Iterable[Trial], source: str, smoothing: str
+) -> pd.DataFrame:
+    def decide(batches: Iterator[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """Of one trial. Smoothing carries on across its gaps, as it does when it is scored."""
+        outputs = np.concatenate([model._outputs(batch) for batch in batches])
+        return model._decider.decide(model._decider.smoothed(outputs, smoothing))
+
+    return window_table(model, trials, source, decide)
+
+
 def window_table(
     model: Recogniser, trials: Iterable[Trial], source: str, decide: Decide
 ) -> pd.DataFrame:
-    tables, short, warnings = [], [], set()
+    tables, short, warnings, judged = [], [], set(), []
     for trial in trials:
         cutter = _Cutter(model, trial, source)
         warnings.update(cutter.adapter.warnings)
@@ -66,17 +84,35 @@ def window_table(
             best, confidence = decide(cutter.batches())
             activity = pd.array(model.activities, dtype="str").take(best)
             tables.append(cutter.table(activity, confidence))
+            judged.append((trial.subject, len(best) * model.step / model.rate, cutter.doubt))
     if not tables:
-        raise HarflowError(
+        raise TooShortError(
             f"{source} is too short: the model needs {model.window / model.rate:.3g} s "
             f"with no gap, and the longest stretch lasts {max(short, default=0):.3g} s. Record "
             "for longer."
         )
+    warnings.update(_doubts_about_gravity(judged))
     if short:
         warnings.add(f"{source}: {sum(short):.3g} s lie in stretches shorter than one window.")
     for warning in sorted(warnings):
         log.warning(warning)
     return tables[0] if len(tables) == 1 else pd.concat(tables, ignore_index=True)
+
+
+def _doubts_about_gravity(trials: list[tuple[str, float, HarflowError | None]]) -> list[str]:
+    """From each trial's subject, seconds and doubt.
+
+    A vigorous trial may average no gravity. But most of a file, or of a subject, cannot.
+    """
+    doubted, whole = Counter[str](), Counter[str]()
+    for subject, seconds, doubt in trials:
+        whole[subject] += seconds
+        doubted[subject] += seconds * bool(doubt)
+    for subject, _, doubt in trials:
+        is_most = doubted[subject] > max(whole[subject] / 2, VIGOROUS_SECONDS)
+        if doubt and (is_most or doubted.total() > whole.total() / 2):
+            raise doubt
+    return [f"{doubt} It was answered, as the other trials fit." for *_, doubt in trials if doubt]
 
 
 class _Cutter:
@@ -86,6 +122,7 @@ class _Cutter:
         self._trial, self._place = trial, _place(source, trial)
         self._rate, self._window, self._step = model.rate, model.window, model.step
         self._channels = len(model.channels)
+        self.doubt: HarflowError | None = None
         self.adapter = InputAdapter(model.manifest, trial.layout, self._place)
         self._up, self._down = ratio(trial.layout.rate, self._rate)
         self.lengths = np.array([-(-len(s) * self._up // self._down) for _, s in trial.runs], int)
@@ -102,7 +139,10 @@ class _Cutter:
                 made += len(windows)
                 advance(len(windows))
         sample = np.concatenate(checked)
-        self.adapter.check_gravity(sample)
+        try:
+            self.adapter.check_gravity(sample)
+        except HarflowError as error:
+            self.doubt = None if self._trial.is_calibrated else error
         self.adapter.check_turning(sample)
 
     def _windows(self, signals: Series) -> Iterator[Windows]:
@@ -134,6 +174,9 @@ class _Cutter:
             "activity": activity,
             "confidence": confidence.astype(float),
         }
+        if trial.clock:
+            columns["start_time"] = trial.clock.at(columns["start"])
+            columns["end_time"] = columns["start_time"] + elapsed(self._window / rate)
         return pd.DataFrame(columns, copy=False)
 
 

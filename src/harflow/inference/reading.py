@@ -1,6 +1,8 @@
 """A file as the trials that a model slides over."""
 
 import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +12,13 @@ from harflow.core.validation import validate
 from harflow.inference.predict import Trial
 from harflow.reading.archives import walk
 from harflow.reading.discovery import titled_channels
+from harflow.reading.file_names import without_sensor
 from harflow.reading.options import Options
-from harflow.reading.recordings import read_recordings
+from harflow.reading.patterns import ARCHIVE, match_names
+from harflow.reading.recordings import Recording, companions, read_recordings, recordings_in
 from harflow.reading.tables.cells import NoSensorsError
 from harflow.reading.warning_groups import merged
-from harflow.signals.channels import Layout, kind_of
+from harflow.signals.channels import Layout, axes_of, kind_of, position_of, sensor_at
 from harflow.signals.stretches import ReadReport
 
 log = logging.getLogger(__name__)
@@ -41,24 +45,76 @@ def check_sensors(path: Path, options: Options, wanted: Layout) -> None:
             check_layout(Layout(channels, wanted.rate), wanted, str(path))
 
 
-def read_trials(path: Path, settings: dict[str, Any]) -> list[Trial]:
-    """The file's labels are ignored."""
-    options = validate(Options, settings, lambda keys: str(keys[0]))
+def channels_in_use(channels: Sequence[str], with_acc: bool) -> list[str]:
+    """A model's, and the acceleration at its first position. Only these make gaps."""
+    return [*channels, *axes_of(sensor_at(position_of(channels[0]), "acc")) * with_acc]
+
+
+def side_by_side(paths: Iterable[Path]) -> list[list[Path]]:
+    """Each path once, with the files of one folder whose names differ only in their sensor."""
+    groups = defaultdict(list)
+    for path in dict.fromkeys(paths):
+        is_table = path.is_file() and not ARCHIVE.search(f"{path.name}/")
+        groups[(path.parent, without_sensor(path.name)) if is_table else path].append(path)
+    return list(groups.values())
+
+
+def recordings_of(
+    paths: Sequence[Path],
+    options: Options,
+    on_error: Callable[[HarflowError], None] | None = None,
+) -> list[Recording]:
+    """Of one path, or of files side by side."""
     report = ReadReport()
-    recordings = read_recordings(path, options, report)
-    files = {table.rows.file for recording in recordings for table in recording.tables}
-    dropped = [f"{path}: {n} rows were left out: {why}." for why, n in report.dropped.items() if n]
-    for warning in [*merged(report.warnings, files), *dropped]:
-        log.warning(warning)
-    several = len({recording.name for recording in recordings}) > 1
-    return [
-        Trial(
-            f"{path}: {each.name}" if several else str(path),
-            each.subject,
-            each.trial,
-            each.layout,
-            [(passage.start, passage.signals) for passage in each.passages],
-        )
-        for each in recordings
-        if each.passages
+    members = [member for path in paths for member in walk(path)]
+    handler = on_error and (lambda _, error: on_error(error))
+    recordings = list(recordings_in(members, options, report, companions(paths[0]), handler))
+    doubts = [each.clock.doubt for each in recordings if each.clock and each.clock.doubt]
+    dropped = [
+        f"{paths[0]}: {n} rows were left out: {why}." for why, n in report.dropped.items() if n
     ]
+    for warning in [*merged([*report.warnings, *doubts], {m.name for m in members}), *dropped]:
+        log.warning(warning)
+    return recordings
+
+
+def trials_in(
+    paths: Sequence[Path],
+    options: Options,
+    on_error: Callable[[HarflowError], None] | None = None,
+) -> list[Trial]:
+    """The files' labels are ignored."""
+    recordings, trials = recordings_of(paths, options, on_error), []
+    several = len(paths) == 1 and len({recording.name for recording in recordings}) > 1
+    for each in recordings:
+        path = next((path for path in paths if path.name.startswith(each.source)), paths[0])
+        trial = trial_from(each, f"{path}: {each.name}" if several else str(path))
+        if options.pattern and not trial.subject:
+            folder = path.absolute() if path.is_dir() else path.absolute().parent
+            names = match_names(options.pattern, f"{folder}/{each.name}", f"{folder}/{each.source}")
+            if not (names and "subject" in names):
+                raise HarflowError(
+                    f"{trial.file}: the pattern '{options.pattern}' finds no {{subject}} in this "
+                    "name. Rename the file, or change --pattern."
+                )
+            trial = trial._replace(subject=names["subject"])
+        trials += [trial] * bool(trial.runs)
+    return trials
+
+
+def trial_from(recording: Recording, file: str) -> Trial:
+    runs = [(passage.start, passage.signals) for passage in recording.passages]
+    is_calibrated = recording.tables[0].rows.source.is_calibrated
+    return Trial(
+        file,
+        recording.subject,
+        recording.trial,
+        recording.layout,
+        runs,
+        recording.clock,
+        is_calibrated,
+    )
+
+
+def read_trials(path: Path, settings: dict[str, Any]) -> list[Trial]:
+    return trials_in([path], validate(Options, settings, lambda keys: str(keys[0])))

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from harflow.bundles.suitability import as_samples
 from harflow.core.errors import HarflowError
-from harflow.inference.dropout import DropoutMonitor, Event
+from harflow.inference.counts import LiveCounter
+from harflow.inference.dropout import DropoutMonitor
 from harflow.inference.input_adapter import InputAdapter
 from harflow.inference.timeline import MinimumBoutFilter, Span
 from harflow.models.postprocessing import Postprocessor
@@ -28,6 +29,7 @@ class Recogniser(Protocol):
 
     manifest: dict[str, Any]
     activities: tuple[str, ...]
+    counts: dict[str, str | None]
     channels: tuple[str, ...]
     rate: float
     window: int
@@ -47,27 +49,39 @@ class Stream:
     """Made by `Model.stream`. Times count seconds from the first sample."""
 
     def __init__(
-        self, model: Recogniser, layout: Layout, smooth: bool, lasting: MinimumBoutFilter
+        self,
+        model: Recogniser,
+        layout: Layout,
+        smooth: bool,
+        lasting: MinimumBoutFilter,
+        count: bool,
     ) -> None:
         self._model, self._layout, self._smooth, self._lasting = model, layout, smooth, lasting
         self._adapter = InputAdapter(model.manifest, layout, SOURCE)
         for warning in self._adapter.warnings:
             log.warning(warning)
-        self._watch = DropoutMonitor(layout, model.manifest, SOURCE)
+        self._monitor = DropoutMonitor(layout, model.manifest, SOURCE)
+        step = model.step / model.rate
+        self._counter = LiveCounter(model.counts, layout, step, SOURCE) if count else None
         self._belief: np.ndarray | None = None
         self._held: list[Span] = []
         self._doubt: HarflowError | None = None
         self._gravity_found = False
         self._begin(0.0)
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """With `count`, each activity's steps or repetitions in the bouts that have ended."""
+        return dict(self._counter.totals) if self._counter else {}
+
     def push(self, samples: ArrayLike) -> list[Span]:
         """Take one sample or (samples, channels), and return the windows that they complete."""
         block = as_samples(samples, self._layout, SOURCE)
-        return self._take(self._watch(block)) if len(block) else []
+        return self._take(self._monitor(block))
 
     def restart(self, seconds: float) -> list[Span]:
         """Mark a gap, and return the last windows before it. The next sample is at this time."""
-        return self._take(self._watch.rest()) + self._cut(seconds)
+        return self._take(self._monitor.rest()) + self._cut(seconds)
 
     def close(self) -> list[Span]:
         """Return the last windows, which resampling has kept waiting."""
@@ -76,24 +90,34 @@ class Stream:
             raise self._doubt
         return answers
 
-    def _take(self, events: list[Event]) -> list[Span]:
+    def _take(self, runs: list[tuple[bool, np.ndarray]]) -> list[Span]:
         answers = []
-        for event in events:
-            if isinstance(event, int):  # so many samples of a dead sensor
-                answers += self._cut(self._origin + (self._given + event) / self._layout.rate)
-            else:
-                self._given += len(event)
-                answers += self._advance(self._resample(self._pick(event)))
+        for is_alive, block in runs:
+            self._given += len(block)
+            end = self._origin + self._given / self._layout.rate
+            answers += self._feed(block) if is_alive else self._cut(end)
         return answers
+
+    def _feed(self, block: np.ndarray) -> list[Span]:
+        """Samples that are known to be readings."""
+        if self._counter:
+            self._counter.add(block)
+        return self._counted(self._advance(self._resample(self._pick(block))))
+
+    def _counted(self, answers: list[Span]) -> list[Any]:
+        return list(map(self._counter.counted, answers)) if self._counter else answers
 
     def _cut(self, seconds: float) -> list[Span]:
         rest = self._resample.rest()
         answers = [] if rest is None else self._advance(rest)
+        answers = self._counted(answers + self._lasting.close())
         self._begin(seconds)
-        return answers + self._lasting.close()
+        return answers
 
     def _begin(self, seconds: float) -> None:
         model = self._model
+        if self._counter:
+            self._counter.restart(seconds)
         self._origin, self._given = seconds, 0
         self._pick = self._adapter.picker()
         self._resample = StreamResampler(self._layout.rate, model.rate)

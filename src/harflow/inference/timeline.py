@@ -4,7 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from math import inf
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from harflow.core.errors import HarflowError
 from harflow.models.shortest_bout import ShortestBout, windows_in
@@ -70,6 +73,21 @@ def spans(windows: Iterable[Span]) -> Iterator[Span]:
             current, count = window._replace(start=change), 1
     if current is not None:
         yield current
+
+
+def elapsed(seconds: Any) -> Any:
+    """To add to clock times, which go by the millisecond."""
+    return np.round(np.asarray(seconds, float) * 1000).astype("timedelta64[ms]")
+
+
+def iso_times(times: pd.Series) -> pd.Series:
+    """As ISO 8601, with the offset from UTC where it is known."""
+    if times.dtype == object or times.hasnans:  # from files of several zones, or some undated
+        return times.map(lambda time: time.isoformat(timespec="milliseconds"), na_action="ignore")
+    local = times.dt.tz_localize(None).to_numpy("datetime64[ms]")
+    _, firsts, each = np.unique(local - times.to_numpy("datetime64[ms]"), True, True)
+    offsets = np.array([times.iloc[n].isoformat(timespec="seconds")[19:] for n in firsts])
+    return pd.Series(np.datetime_as_string(local) + offsets[each], times.index)
 
 
 def minutes(timeline: Iterable[Span]) -> dict[str, float]:

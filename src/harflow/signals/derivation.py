@@ -72,6 +72,12 @@ class ChannelPicker:
         return have
 
 
+def acceleration_picker(layout: Layout) -> ChannelPicker | None:
+    """Of the first acceleration with gravity that can be had. It filters nothing."""
+    first = next((name for name in obtainable(layout) if kind_of(name) == "acc"), None)
+    return ChannelPicker(layout, axes_of(sensor_of(first))) if first else None
+
+
 def filtered_sensors(layout: Layout, wanted: Sequence[str]) -> list[str]:
     """The `grav` and `lin` among `wanted` that only filtering `acc` can give."""
     return [

@@ -61,6 +61,21 @@ def resample_blocks(
         yield bank.filtered(padded, -(-due // bank.inputs))[: -(-due * bank.outputs // bank.inputs)]
 
 
+def interpolate(
+    time: np.ndarray, values: np.ndarray, points: range, rate: float, factor: int, is_even: bool
+) -> np.ndarray:
+    """Unevenly stamped (samples, channels) at `points` / `rate` seconds.
+
+    They go onto a grid that is `factor` times as fine, and are then filtered and thinned. A spline
+    keeps fast motion best, but overshoots where stamps bunch up, so it needs `is_even`.
+    """
+    from scipy.interpolate import CubicSpline, PchipInterpolator
+
+    fine = np.arange(points[0] * factor, points[-1] * factor + 1) / (rate * factor)
+    curve = (CubicSpline if is_even else PchipInterpolator)(time, values.astype(float))
+    return resample(curve(np.clip(fine, time[0], time[-1])), rate * factor, rate)
+
+
 class _Bank(NamedTuple):
     """The filter as matrices. Each frame of so many inputs and outputs has the same weights."""
 
