@@ -6,7 +6,20 @@ from typing import Annotated
 
 import typer
 
-from harflow.cli import adapt, add, app, bench, compare, export, init, inspect, predict, run
+from harflow.cli import (
+    adapt,
+    add,
+    app,
+    bench,
+    compare,
+    convert,
+    export,
+    init,
+    inspect,
+    predict,
+    run,
+    summary,
+)
 from harflow.cli.help_text import PlainCommand, PlainGroup
 from harflow.core.errors import HarflowError
 
@@ -23,7 +36,9 @@ COMMANDS: list[Callable[..., None]] = [
     compare.compare,
     add.add,
     inspect.inspect,
+    convert.convert,
     predict.predict,
+    summary.summary,
     adapt.adapt,
     bench.bench,
     export.export,

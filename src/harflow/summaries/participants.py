@@ -1,0 +1,59 @@
+"""Whose each file is, from its name alone, so that a cohort is planned without reading it."""
+
+import posixpath
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from harflow.core.errors import HarflowError
+from harflow.reading.archives import Member, walk
+from harflow.reading.file_names import is_among, is_sensor_file, without_sensor
+from harflow.reading.options import Options
+from harflow.reading.patterns import EXTENSION, match_names, without_extensions
+
+
+@dataclass(frozen=True)
+class Participant:
+    subject: str  # empty for the files that fit no pattern
+    files: dict[str, Path]  # by name
+    members: list[str]  # the participant's among those files, and inside those that are archives
+
+
+def members_of(name: str, file: Path) -> list[Member]:
+    folder = posixpath.dirname(name)
+    return [replace(each, name=posixpath.join(folder, each.name)) for each in walk(file)]
+
+
+def participants_in(
+    files: Mapping[str, Path], options: Options, roots: Sequence[str] = ()
+) -> list[Participant]:
+    """Unless `options` name a subject, each folder or file directly under one of `roots` is one."""
+    origins = {}
+    for name, file in files.items():
+        try:
+            origins |= {member.name: name for member in members_of(name, file)}
+        except (HarflowError, OSError):  # which is told when the file is read
+            origins[name] = name
+    by_sensor = {posixpath.dirname(name) for name in origins if is_sensor_file(name)}
+    owned = defaultdict(list)
+    for name in origins:
+        if is_among(name, [*options.ignore, *options.intervals]):
+            continue
+        folder = posixpath.dirname(name)
+        recording = folder if folder in by_sensor and folder else without_extensions(name)
+        if pattern := options.at(name).pattern:
+            subject = (match_names(pattern, recording, name) or {}).get("subject", "")
+        else:
+            root = max((r for r in roots if name.startswith(f"{r}/")), key=len, default="")
+            own = name.removeprefix(f"{root}/") if name not in roots else posixpath.basename(name)
+            top, inside, _ = own.partition("/")
+            subject = EXTENSION.sub("", top) if inside else without_sensor(top).strip(" _-")
+            subject = subject or posixpath.basename(root) or "participant"
+        subject = options.names_at(name).get("subject") or unicodedata.normalize("NFC", subject)
+        owned[options.merge_subjects.get(subject, subject)].append(name)
+    return [
+        Participant(subject, {origins[name]: files[origins[name]] for name in names}, names)
+        for subject, names in sorted(owned.items())
+    ]
