@@ -22,10 +22,12 @@ from exports import (
     table,
     write,
 )
+from pygt3x.reader import FileReader
 
 from harflow.core.errors import HarflowError
 from harflow.reading import binary
 from harflow.reading.recordings import read_recordings
+from harflow.reading.sources import actigraph
 
 T = clock()
 EPOCH = 1_700_000_000
@@ -400,3 +402,31 @@ def test_a_binary_file_that_cannot_be_read_says_why(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "actfast", None)
     with pytest.raises(HarflowError, match=r"b\.cwa .*harflow\[devices\]"):
         read(tmp_path / "b.cwa")
+
+
+@pytest.mark.parametrize("batch", [7, 1200])
+def test_a_gt3x_in_batches_is_pygt3x_s_whole_table(device_file, monkeypatch, batch):
+    monkeypatch.setattr(actigraph, "BATCH_SECONDS", batch)
+    recording, facts = read(path := device_file("ISM_Enabled.gt3x"))
+    with FileReader(path) as file:
+        whole = file.to_pandas()
+    np.testing.assert_allclose(recording.runs[0].signals / G, whole[[*"XYZ"]], atol=1e-6)
+    assert facts["start_time"] == "2021-03-19T15:57:00.000"
+    assert facts["repaired"]["idle sleep: the last sample stands"] == pytest.approx(6810, abs=10)
+
+
+@pytest.mark.parametrize("filling", [b"\0" * 512, b"\xff" * 512, b"AX\xfc\x01" + b"\7" * 508])
+def test_a_damaged_block_of_a_cwa_is_a_gap_and_a_cut_is_told(device_file, filling):
+    content = (path := device_file("ax3_testfile.cwa")).read_bytes()
+    path.write_bytes(content[: 20 * 512] + filling + content[21 * 512 : -100])
+    _, facts = read(path)
+    assert (facts["samples"], len(facts["gaps"])) == (17400 - 2 * 120, 1)
+    assert "1 of its 144 blocks" in facts["warnings"][0] and "cut short" in facts["warnings"][1]
+
+
+def test_an_ax6_in_hard_movement_still_holds_gravity(device_file):
+    content = (path := device_file("ax6_testfile.cwa")).read_bytes()
+    path.write_bytes(content[:1024] + content[80 * 512 : 85 * 512])
+    recording, facts = read(path)
+    assert np.median(np.linalg.norm(recording.runs[0].signals[:, :3], axis=1)) > 3 * G
+    assert (recording.channels, facts["warnings"]) == (ACC + GYRO, [])

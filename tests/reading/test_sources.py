@@ -112,7 +112,9 @@ def test_androsensor_splits_at_its_gaps(tmp_path):
         f"sep=;\n{header}", acc(time), np.int64(np.round(time * 1000)), stamps, separator=";"
     )
     recording, facts = read(write(tmp_path, {"a.csv": text.encode("cp1252")}))
-    assert facts["gaps"] == [{"at_s": 3.95, "duration_s": 66.05}]
+    assert facts["gaps"] == [
+        {"at_s": 3.95, "duration_s": 66.05, "at_time": "2020-01-31T23:58:03.950"}
+    ]
     assert_follows(recording, acc, ACC, recording.runs[0].stamp)
 
 

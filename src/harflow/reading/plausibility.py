@@ -11,7 +11,7 @@ import numpy as np
 from harflow.reading.clocks.aligning import TimedSamples
 from harflow.reading.clocks.clock import Piece
 from harflow.reading.clocks.dejittering import ON_ARRIVAL
-from harflow.reading.clocks.times import DOUBTFUL_HZ
+from harflow.reading.clocks.times import SLOW_HZ
 from harflow.reading.discovery import SourceTable
 from harflow.reading.series import joined, stacked
 from harflow.reading.tables.rows import Rows
@@ -25,7 +25,7 @@ SHORTEST_WINDOW_S = 1.0
 FASTEST_MOTION_HZ = 30  # a root mean square
 MOVING = 1.0  # m/s²; below it, a sensor's noise may be all there is
 LONGEST_DROPOUT_S = 5  # a longer gap is a pause in the recording
-NOTABLE_LOSS = 0.2
+NOTABLE_LOSS, NOTABLE_FILLING = 0.2, 0.05  # shares of its time, and of its samples
 RATE_ROWS, RATE_CHANGE = 32, 1.4  # the steps that give a local rate, and the factor that counts
 _SET_TIME = "set `time_unit` (--time-unit) or `rate` (--rate)"
 
@@ -37,7 +37,7 @@ class TooShort(str):
 def clock_warnings(rows: Rows, stream: TimedSamples) -> Iterator[str]:
     """For the sensor that leads a table."""
     rate, pieces = stream.clock.rate, stream.clock.pieces
-    is_doubtful = rate >= DOUBTFUL_HZ or rate < 1.1  # 1,000 Hz and 1 Hz look alike
+    is_doubtful = not 0.99 * SLOW_HZ[1] < rate < 1000 * SLOW_HZ[0]  # 1 Hz and 1,000 Hz look alike
     if rows.timing.is_guessed and not rows.timing.rates and is_doubtful:
         yield (
             f"{rows.file} states no unit for its time, and the one that was taken gives "
@@ -91,7 +91,7 @@ def _losses(file: str, pieces: list[Piece], rate: float) -> Iterator[str]:
             f"for a window; the longest stretch lasts {lengths.max():.1f} s. To interpolate across "
             "them, raise `max_gap` (--max-gap)."
         )
-    elif (missing := missing - sum(gaps) / total) > NOTABLE_LOSS:
+    elif (missing := missing - sum(gaps) / total) > NOTABLE_FILLING:
         yield (
             f"{file}: {missing:.0%} of its samples at {rate:.3g} Hz are missing, and those gaps "
             "were interpolated. Fast movement is lost in them."

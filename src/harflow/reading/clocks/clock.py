@@ -136,7 +136,7 @@ def rate_of(pieces: list[Piece]) -> float:
     usual = np.median(sample := steps.sample())
     periods = sample / usual
     on_grid = np.all(np.abs(periods - np.maximum(np.round(periods), 1)) < 0.02)
-    shortest = _grid_step(sample)
+    shortest = _grid_step(joined([piece.time for piece in pieces]).steps().sample())
     if shortest or (on_grid and np.mean(periods > 1.5) < 0.1):  # or else stamps are merely rounded
         usual = shortest or usual
         longer = (block[block > 1.5 * usual] for block in steps.blocks())
@@ -150,9 +150,11 @@ def rate_of(pieces: list[Piece]) -> float:
 
 def _grid_step(steps: np.ndarray) -> float:
     """The period, if many samples are lost: steps are then its multiples, and most often one."""
+    steps = steps[steps > 0]
+    steps = steps[steps < 20 * np.median(steps)]  # longer ones are pauses
     step = float(np.median(steps[steps < 1.5 * np.quantile(steps, 0.1)]))
     multiples = np.round(steps / step)
-    is_on_grid = np.mean(np.abs(steps / step - multiples) < 0.1) > 0.98 and multiples.min() > 0
+    is_on_grid = np.mean(np.abs(steps / step - multiples) < 0.1) > 0.98
     is_commonest = np.sum(multiples == 1) == np.unique(multiples, return_counts=True)[1].max()
     is_lossy = np.mean(multiples > 2) > 0.02 and multiples.mean() < 4
     return step if is_on_grid and is_commonest and is_lossy and step > FINEST_GRID_S else 0

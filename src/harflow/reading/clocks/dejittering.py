@@ -93,7 +93,7 @@ def _is_coarse(time: np.ndarray) -> bool:
     if not steps.any():
         return True
     tick = np.median(ticks := steps[steps != 0])
-    is_even = np.mean(np.abs(ticks - tick) < 0.02 * tick) > 0.8
+    is_even = np.mean(np.abs(ticks - tick) < 0.02 * tick) > 1 - MOST_LOST_PACKETS
     return bool(is_even or tick > LONGEST_PACKET_S or len(ticks) < 2 * FEWEST_PACKETS)
 
 

@@ -3,10 +3,12 @@
 A timer reads each block as it comes, and decides what the whole column means at the end.
 """
 
+import re
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
+import pyarrow as pa
 
 from harflow.core.errors import HarflowError
 from harflow.reading.clocks import times, wrapping
@@ -17,7 +19,7 @@ from harflow.reading.tables.columns import Column
 from harflow.reading.tables.numbers import as_numbers
 from harflow.reading.tables.plan import Group, TablePlan
 from harflow.reading.tables.preamble import only_rate, stated_rates
-from harflow.reading.units.spellings import Unit, unit
+from harflow.reading.units.spellings import unit
 from harflow.signals.channels import kind_of
 
 SHORTEST_BURST = 8
@@ -40,6 +42,7 @@ class TimeBase:
     is_local: bool = False  # it is a wall clock, unless it writes `zones`
     zones: tuple[float, ...] = ()  # the offsets from UTC that it writes, in their order
     to_day_first: float = 0  # seconds to add if its date, such as 05/03, has the day first
+    beside: "tuple[float, TimeBase] | None" = None  # the date at which it is 0, by another column
 
 
 Seconds = tuple[list[Series], TimeBase]
@@ -201,27 +204,14 @@ class _NumberTimer:
             found = unit(options.time_unit)
         else:
             rate = rates[0] if len(rates) == 1 else None
-            found = times.infer_unit(plan.head.name, sample, steps, stated, rate)
+            found = times.infer_unit(plan.head.name, sample, steps, stated, rate, _is_jumpy(plan))
         is_guessed = not is_stated and found != times.epoch_unit(sample)
-        if is_guessed and not rates:
-            found = self._slower_if_jumpy(found, steps)
         zero = times.zero_of(sample, found)
         timing = TimeBase(False, is_guessed, rates, found.factor, is_local=bool(zero))
         offset, timing = self._to_wall_clock(found.factor, timing)
         if (zero, found.factor, offset) != (0, 1, 0):
             stamps = [each.map(lambda n: (n - zero) * found.factor + offset) for each in stamps]
         return [_with_pauses(each, plan) for each in stamps], timing
-
-    def _slower_if_jumpy(self, found: Unit, steps: np.ndarray) -> Unit:
-        """1,000 Hz or 1 Hz? In a millisecond, a body's acceleration hardly changes."""
-        larger = {"ms": "s", "us": "ms", "ns": "us"}.get(found.name)
-        axes = [c for c in self._plan.columns if c.is_motion and kind_of(c.use) == "acc"][:3]
-        if not (larger and axes) or np.median(steps) * found.factor * times.DOUBTFUL_HZ > 1:
-            return found
-        values = np.column_stack([self._plan.head.numbers(column.index) for column in axes])
-        values = values[np.isfinite(values).all(axis=1)]
-        jumps, spread = (np.sum(v**2) for v in (np.diff(values, axis=0), values - values.mean(0)))
-        return unit(larger) if jumps > max(spread / 2, np.sum(values**2) / 1000) else found
 
     def _counted(self, counters: list[Series], steps: np.ndarray) -> Seconds:
         counts, rate = list(map(wrapping.counted, counters)), _rate(self._plan, self._options)
@@ -244,6 +234,35 @@ class _NumberTimer:
             return 0, timing
         timing = replace(timing, is_text=True, is_local=True, zones=_offsets(wall.zones))
         return float(np.nanmedian(offsets)), timing
+
+
+def _is_jumpy(plan: TablePlan) -> bool:
+    """Whether acceleration changes from row to row by much of its swing, and more than noise."""
+    axes = [c.index for c in plan.columns if c.is_motion and kind_of(c.use) == "acc"][:3]
+    values = np.array([plan.head.numbers(index) for index in axes]).T
+    if not axes or len(values := values[np.isfinite(values).all(axis=1)]) < 2:
+        return False
+    jumps, swing = (np.sum(each**2) for each in (np.diff(values, axis=0), values - values.mean(0)))
+    return bool(jumps > max(swing / 2, np.sum(values**2) / 1000))
+
+
+def dated_by_first_row(plan: TablePlan, timing: TimeBase, first: float) -> TimeBase:
+    """Where a clock that starts at `first` has no date, another column may hold it."""
+    for column in plan.columns if first < times.DATES[0] else ():
+        if column.use != "time" or not re.search(
+            r"\d[-/.:]\d+[-/.:]\d", text := plan.head.columns[column.index][0].as_py()
+        ):
+            continue
+        if timing.is_text and ":" not in text:  # a date, beside a time of day
+            wall, first = times.read_stamps(pa.array([f"{text} 00:00:00"])), 0
+        else:
+            wall = times.read_stamps(pa.array([text]))
+        if wall.seconds[0] > times.DATES[0]:
+            beside = TimeBase(
+                is_local=True, zones=_offsets(wall.zones), to_day_first=wall.to_day_first[0]
+            )
+            return replace(timing, beside=(wall.seconds[0] - first, beside))
+    return timing
 
 
 def _offsets(zones: np.ndarray) -> tuple[float, ...]:

@@ -17,9 +17,9 @@ from harflow.reading.units.spellings import Unit, unit
 
 SPREADSHEET_EPOCH_DAYS = 25569
 DATES = (8e8, 4.1e9)  # 1995 to 2100, in Unix seconds
-PLAUSIBLE_HZ = (4, 1000)  # narrower than the factor of 1,000 between units
+PLAUSIBLE_HZ = (4, 1100)  # narrower than the factor of 1,000 between units
 POSSIBLE_HZ = (0.5, 50_000)
-DOUBTFUL_HZ = 400  # from here on, the next larger unit gives a slow logger's rate
+SLOW_HZ = (0.4, 4)  # in the next smaller unit, these are a fast logger's rates
 _DATED = (
     r"(?i)^'?(?:(?P<date>.*\d{4}.*?|\d\d?[./-]\d\d?[./-]\d\d),?[ T_]+)?"
     r"(?:(?P<hour>\d\d?)[:-])?(?P<minute>\d\d?)[:-](?P<second>\d\d?)"
@@ -203,11 +203,17 @@ def epoch_unit(values: np.ndarray) -> Unit | None:
 
 
 def infer_unit(
-    file: str, values: np.ndarray, steps: np.ndarray, stated: Unit | None, rate: float | None
+    file: str,
+    values: np.ndarray,
+    steps: np.ndarray,
+    stated: Unit | None,
+    rate: float | None,
+    is_jumpy: bool = False,
 ) -> Unit:
     """The stated unit if the values allow it, or else the only one that gives a plausible rate.
 
     Failing that, they count the ticks of some clock, whose length the stated `rate` tells.
+    With `is_jumpy`, the motion changes more from row to row than a body's does in a millisecond.
     """
     steps = np.abs(steps)
     moving = steps[steps > 0]
@@ -229,7 +235,8 @@ def infer_unit(
         return dated
     is_serial = 30_000 < np.nanmedian(values) < 75_000 or np.nanmax(values) < 1
     names = ["s", "ms", "us", "ns", *(["days"] if is_serial else [])]
-    plausible = [u for u in map(unit, names) if gives(u, PLAUSIBLE_HZ)]
+    ranges = [SLOW_HZ] * (is_jumpy and not rate) + [PLAUSIBLE_HZ]
+    plausible = [u for limits in ranges for u in map(unit, names) if gives(u, limits)]
     if plausible and step != 1 and (rate or np.median(steps) != 1):
         return plausible[0]
     if rate:

@@ -43,11 +43,12 @@ def wall_clock(
 ) -> WallClock | None:
     """None unless the file tells its date."""
     stamps = np.array([passage.stamp for passage in passages])
+    origin, timing = rows.timing.beside or (rows.source.origin, rows.timing)
     if len(stamps) and stamps[0] < DATES[0]:
-        stamps += rows.source.origin
+        stamps += origin
     if not (len(stamps) and DATES[0] < stamps[0] < DATES[1]):
         return None
-    timing, starts = rows.timing, np.array([passage.start for passage in passages])
+    starts = np.array([passage.start for passage in passages])
     zone, doubt = ZoneInfo(zone_name) if zone_name else None, ""
     if timing.to_day_first:
         doubt = f"{rows.file}: its date may have the day first, and was read with the month first."

@@ -27,7 +27,7 @@ def describe(head: Cells, beside: Beside) -> Source | None:
         "Physics Toolbox",
         titles=list(map(plain, head.header or (), titles)),
         units={**SI, "acc": "g"},
-        time_unit=unit("s") if "gf" in stems and _is_elapsed(head) else None,
+        time_unit=unit("s") if _is_elapsed(head) else None,
         holds_values="gf" in stems or takes_turns,
     )
 

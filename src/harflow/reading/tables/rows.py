@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from harflow.core.errors import HarflowError
-from harflow.reading.clocks.timers import TimeBase, timer_for
+from harflow.reading.clocks.timers import TimeBase, dated_by_first_row, timer_for
 from harflow.reading.clocks.wrapping import unseen_skips
 from harflow.reading.options import Options
 from harflow.reading.series import Series, Spool, Tape
@@ -215,6 +215,7 @@ class _GroupReader:
         found = {key: series for key, series in found.items() if sorter.is_motion(key)}
         stamps = [[s[name] for name in s if isinstance(name, tuple)] for s in found.values()]
         seconds, timing = self._timer.seconds(stamps)
+        timing = dated_by_first_row(self._plan, timing, seconds[0].at(0))
         if (counter := self._group.counter) and not self._names.keys() & {"sensor", "device"}:
             counts = (series["counter"] for series in found.values())
             if skips := sum(map(unseen_skips, counts, seconds)):
