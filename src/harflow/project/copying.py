@@ -15,7 +15,8 @@ from harflow.core.transaction import Transaction
 from harflow.reading.archives import walk
 from harflow.reading.collection.edge_impulse import INFO_LABELS
 from harflow.reading.collection.intervals import read_intervals
-from harflow.reading.discovery import is_described_by, is_sensor_file
+from harflow.reading.discovery import is_described_by
+from harflow.reading.file_names import is_sensor_file
 from harflow.reading.options import Names, Options
 from harflow.reading.sources.known import COMPANION_FILES
 from harflow.reading.warning_groups import MOST_NAMED

@@ -17,7 +17,7 @@ from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member
 from harflow.reading.tables.cells import PADDING, Cells, Heading, Split, count_values
 from harflow.reading.tables.delimited import SEPARATORS
-from harflow.reading.tables.formats import _xls_rows, _xlsx_rows, read_cells
+from harflow.reading.tables.formats import read_cells, workbook_rows
 from harflow.reading.tables.headers import Meaning, meaning_of, squashed
 from harflow.reading.tables.text import codec_of, decode, is_utf8
 from harflow.reading.tables.typed import as_text
@@ -51,7 +51,7 @@ def label_tables(member: Member, encoding: str | None) -> Iterator[LabelTable]:
     if suffix in (".json", ".jsonl", ".ndjson", ".parquet"):
         tables = [_with_roles(cells) for cells in read_cells(member, encoding)]
     elif suffix in (".xls", ".xlsx"):
-        sheets = list(_xls_rows(member) if suffix == ".xls" else _xlsx_rows(name, member.read()))
+        sheets = workbook_rows(member)
         tables = [
             _table(name + f"/{title}" * (len(sheets) > 1), list(enumerate(rows, 1)))
             for title, cells in sheets

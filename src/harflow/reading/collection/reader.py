@@ -19,7 +19,8 @@ from harflow.reading.collection.intervals import Interval, read_intervals, with_
 from harflow.reading.collection.labelling import Labeller, overlaid
 from harflow.reading.collection.naming import Namer, NoSubjectError
 from harflow.reading.collection.spellings import labels_in, remarks_on_spellings, with_merged_names
-from harflow.reading.discovery import is_among, top_folders, without_sensor
+from harflow.reading.discovery import top_folders
+from harflow.reading.file_names import is_among, without_sensor
 from harflow.reading.options import Options
 from harflow.reading.recordings import Recording, recordings_in
 from harflow.reading.warning_groups import merged
