@@ -60,12 +60,16 @@ def cell_of(predictions, details=None, **fields):
         "tuned_on_test": False,
         "rate": 50.0,
         "grids": ["main"],
-        "settings": {"features": {"groups": None, "pca": None}, "classifier": {}, "protocol": {}},
         "base_features": fields.get("features", "kwapisz"),
         "in_ablation": False,
         "in_pca": False,
         "feature_seconds_per_window": 2e-5,
     }
+    given = fields.get("settings", {})
+    fields["settings"] = {"classifier": {"kind": "forest"}, "protocol": {}} | given
+    fields["settings"]["window"] = given.get("window", {"length": fields.get("window", 128)})
+    features = {"kind": "kwapisz", "groups": None, "pca": None}
+    fields["settings"]["features"] = features | given.get("features", {})
     return CellResult(**(defaults | fields), predictions=frame, folds=folds)
 
 
@@ -113,7 +117,7 @@ def made_dataset(subjects=10, labels=LABELS, channels=CHANNELS):
     rows = [(s, "1", label, i, 300 * i, 0, 300) for i, (s, label) in enumerate(pairs)]
     segments = pd.DataFrame(
         rows, columns=["subject", "trial", "label", "stretch", "row", "start", "length"]
-    )
+    ).assign(file="walk.csv", file_start_s=0.0)
     time = np.arange(300 * len(rows))[:, None]
     signals = np.sin(time * (1 + time // 300 % len(labels)) / 20 + np.arange(len(channels)))
     recordings = Recordings(signals.astype(np.float32), Layout(channels, 50.0), segments)

@@ -47,8 +47,8 @@ def summary_of(label, predicted, details=None, **columns):
 def test_cho_confusion_matrices_give_the_published_scores(matrix, accuracy, precision, recall):
     scored = scored_from(matrix)
     assert round(100 * scored.summary["accuracy"], 2) == accuracy
-    assert [100 * row["precision"] for row in per_class(scored)] == pytest.approx(precision)
-    assert [100 * row["recall"] for row in per_class(scored)] == pytest.approx(recall)
+    assert [round(100 * row["precision"], 2) for row in per_class(scored)] == precision
+    assert [round(100 * row["recall"], 2) for row in per_class(scored)] == recall
     assert scored.outcome.confusion().tolist() == matrix
 
 

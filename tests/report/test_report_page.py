@@ -1,21 +1,26 @@
 import base64
 import html
+import itertools
 import re
 import shutil
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+from ruamel.yaml import YAML
 from synthetic_bouts import bout_cell
 from synthetic_results import ODD_NAMES, cell_of, full_study, made_cell, made_dataset, study_of
 
-from harflow.report import page
+from harflow.report import drawing, rendering
 from harflow.report.page import write_report
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 FULL_STUDY_SECTIONS = (
-    "Leaderboard, Leakage, Classes, Subjects, Window size, Ablation, PCA, Smoothing, Robustness, "
-    "Size and speed, Training, Published, Data, Provenance"
+    "Leaderboard, Leakage, Classes, Subjects, Errors, Doubtful labels, Window size, Ablation, PCA, "
+    "Smoothing, Robustness, Size and speed, Training, Published, Data, Provenance"
 )
 QUIET_BROWSER = [
     "--disable-gpu",
@@ -30,14 +35,14 @@ QUIET_BROWSER = [
 @pytest.fixture(scope="module")
 def full(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
-    write_report(full_study(ODD_NAMES, ODD_NAMES), path)
+    write_report(full_study(ODD_NAMES, ODD_NAMES), path, pdf_folder=path.parent / "figures")
     return path
 
 
 @pytest.fixture
 def report_of(tmp_path, monkeypatch):
     def report(*cells, dataset=None, figures=0):
-        monkeypatch.setattr(page, "MOST_FIGURES", figures)
+        monkeypatch.setattr(rendering, "MOST_FIGURES", figures)
         write_report(study_of(list(cells), dataset), tmp_path / "report.html")
         return (tmp_path / "report.html").read_text(encoding="utf-8")
 
@@ -220,9 +225,27 @@ def test_in_a_browser_the_page_fits_and_loads_nothing_else(full, width):
         assert events == [full.as_uri()]
         assert tab.evaluate("document.documentElement.scrollWidth") <= width
         assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        matrices = tab.locator(".matrix:visible")
+        assert matrices.count() == 1
+        before = matrices.inner_text()
+        tab.select_option(".choice select", index=3)
+        assert matrices.inner_text() != before
+        name = matrices.locator("tbody th").first
+        left = name.bounding_box()["x"]
+        tab.evaluate("document.querySelectorAll('.scroll').forEach(s => s.scrollLeft = 200)")
+        assert name.bounding_box()["x"] == left
         with tab.expect_download() as download:
             tab.locator("figcaption a").first.click()
         assert b"<svg" in download.value.path().read_bytes()
+
+        tab.evaluate("document.querySelectorAll('details').forEach(d => d.open = false)")
+        tab.emulate_media(color_scheme="dark")
+        colour = "getComputedStyle(document.body).backgroundColor"
+        assert tab.evaluate(colour) == "rgb(20, 20, 20)"
+        tab.emulate_media(media="print")
+        tab.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert tab.evaluate(colour) == "rgb(255, 255, 255)"
+        assert tab.locator("table:visible").count() == tab.locator("table").count()
         browser.close()
 
 
@@ -233,3 +256,80 @@ def test_methods_whose_short_names_are_alike_keep_their_own_lines(tmp_path):
     figures = figure_texts((tmp_path / "report.html").read_text(encoding="utf-8"))
     [texts] = [texts for texts in figures if any(t.startswith("Window (samples") for t in texts)]
     assert sum("ingClassifier" in text for text in texts) == 2
+
+
+def test_each_figure_is_a_pdf_with_no_type_3_font(full):
+    links = re.findall(r'href="(figures/[^"]+)"', full.read_text(encoding="utf-8"))
+    files = {path.name: path.read_bytes() for path in full.parent.glob("figures/*")}
+    assert sorted(f"figures/{name}" for name in files) == sorted(links)
+    assert len(files) == full.read_text(encoding="utf-8").count("<figure")
+    assert "leaderboard-made-1.pdf" in files
+    assert all(b"/FontFile2" in pdf and b"/Type3" not in pdf for pdf in files.values())
+
+
+def test_a_matrix_of_several_seeds_adds_up_and_scores_are_rounded_once(report_of):
+    # Only one seed confuses a window. The recall, 1999 of 2002, is 0.99850: twice rounded, 0.998.
+    predicted = ["b"] * 3 + ["a"] * 1999
+    frame = {"label": "a", "predicted": predicted, "seed": [0] * 1001 + [1] * 1001}
+    section = words(report_of(cell_of(frame)), "classes")
+    assert "a 1999 3 2002 1.000 0.999" in section
+    assert "Counts are sums over 2 seeds" in section
+
+
+def test_a_figure_says_that_it_leaves_rows_out(report_of):
+    protocols = "loso", "shuffled_kfold"
+    cells = [exact(7, classifier=f"c{n}", protocol=p) for n in range(13) for p in protocols]
+    assert "best 12 of the table's 13 rows" in words(report_of(*cells, figures=2), "leakage")
+
+
+def test_the_winner_has_a_size_and_the_entry_that_keeps_it(report_of):
+    settings = {"window": {"length": "2.56s", "step": None}, "classifier": {"kind": "logreg"}}
+    cell = exact(9, features="set[a, b]", classifier="true", settings=settings)
+    cell.folds[0]["model_bytes"] = 2500
+    answer = words(report_of(cell), "answer")
+    assert "compressed size of 2.5 kB" in answer
+    assert YAML(typ="safe").load(re.search(r"made_best: {.*}", answer)[0])["made_best"] == {
+        "dataset": "made",
+        "window": "2.56s",
+        "features": "set[a, b]",
+        "classifier": "true",
+        "protocol": "loso",
+        "export": ["float32"],
+    }
+    kept = words(report_of(exact(9, details={"parameters": 500}, kept_as=["wrist"])), "answer")
+    assert "500 parameters, which are 2 kB as float32. It is in the folder models/wrist" in kept
+
+
+def test_long_names_neither_overprint_nor_leave_a_figure(tmp_path, monkeypatch):
+    faults, embed = [], drawing.embed
+
+    def checked(figure):
+        boxes = []
+        draw = Text.draw
+
+        def record(text, renderer):
+            draw(text, renderer)
+            if text.get_visible() and text.get_text():
+                boxes.append((text, text.get_window_extent(renderer).padded(-1)))
+
+        FigureCanvasAgg(figure)
+        image = embed(figure)
+        with monkeypatch.context() as patch:
+            patch.setattr(Text, "draw", record)
+            figure.set_layout_engine(None)
+            figure.canvas.draw()
+        inside = figure.bbox.padded(3).contains
+        faults.extend(text for text, box in boxes if not (inside(*box.min) and inside(*box.max)))
+        straight = [(text, box) for text, box in boxes if text.get_rotation() % 90 == 0]
+        pairs = itertools.combinations(straight, 2)
+        faults.extend((a, b) for (a, one), (b, other) in pairs if one.overlaps(other))
+        return image
+
+    monkeypatch.setattr(drawing, "embed", checked)
+    labels = [f"Walking downstairs with a Heavy Bag, number {number}" for number in range(12)]
+    subjects = [f"WMH-MOVEMENT-WEEK-{number}" for number in range(8)]
+    study = full_study(subjects, labels, each=2)
+    cells = [replace(c, classifier=f"my_models.wide_{c.classifier}:Wrapped") for c in study.cells]
+    device = study.device.assign(model="a_model_whose_name_goes_on_and_on_" * 2)
+    write_report(replace(study, cells=cells, device=device), tmp_path / "report.html")
+    assert faults == []

@@ -14,6 +14,10 @@ COMPARISON = [
     "difference", "difference_low", "difference_high", "wins", "losses", "effect_size", "p",
     "p_holm", "verdict", "interval_level",
 ]
+ERRORS = [
+    *KEY, "subject", "trial", "file", "start_s", "end_s", "label", "predicted", "windows", "errors",
+    "share_of_errors", "looks_like", "start", "end",
+]
 COLUMNS = {
     "scores": [
         *CELL, "accuracy", "macro_f1", "step", "caution", "rank", "accuracy_low", "accuracy_high",
@@ -46,6 +50,8 @@ COLUMNS = {
     "comparisons_macro_f1": COMPARISON,
     "per_class": [*KEY, "label", "windows", "precision", "recall", "f1"],
     "per_subject": KEY,
+    "errors": ERRORS,
+    "suspect_labels": [*ERRORS, "command"],
     "across_datasets": ACROSS_COLUMNS,
     "layers": [*METHOD, "layer", "shape", "parameters"],
     "tuning": [
@@ -58,7 +64,9 @@ COLUMNS = {
         "fit_seconds",
     ],
 }
-ALWAYS_WRITTEN = ("scores", "ablation", "pca", "leakage", "published", "device")
+ALWAYS_WRITTEN = (
+    "scores", "ablation", "pca", "leakage", "published", "device", "errors", "suspect_labels",
+)
 WHOLE_NUMBERS = {
     "window", "step", "rank", "feature_count", "parameters", "components", "bytes", "windows",
     "threads", "flash_bytes", "ram_bytes", "instructions", "stack_bytes", "checked_windows",

@@ -39,8 +39,13 @@ def ablation(cells: list[Scored]) -> Rows:
                 **scored.summary,
                 "base_features": scored.cell.base_features,
                 "groups": "all" if groups is None else "+".join(groups) or "none",
-                "change": scored.outcome.accuracy - series[0].outcome.accuracy,
+                **_change(scored, series[0]),
             }
+
+
+def _change(scored: Scored, reference: Scored) -> dict[str, float]:
+    """With its interval, paired by subject. The reference itself has none."""
+    return {"change": 0.0} if scored is reference else scored.outcome.against(reference.outcome)
 
 
 def explained_variance(scored: Scored) -> np.ndarray:
@@ -59,7 +64,7 @@ def pca(cells: list[Scored]) -> Rows:
                 "base_features": scored.cell.base_features,
                 "components": components,
                 "explained_variance": shares.sum() if len(shares) else np.nan,
-                "change": scored.outcome.accuracy - whole.outcome.accuracy if whole else np.nan,
+                **(_change(scored, whole) if whole else {}),
             }
 
 

@@ -109,10 +109,10 @@ class Outcome:
         }
 
     def confusion(self) -> np.ndarray:
-        """Windows by true (row) and predicted class, averaged over seeds."""
+        """Windows by true (row) and predicted class, summed over seeds."""
         size = len(self.classes)
         pairs = np.bincount(self.true * size + self.predicted, minlength=size * size)
-        return pairs.reshape(size, size) / self.seeds
+        return pairs.reshape(size, size)
 
 
 @dataclass(frozen=True, eq=False)

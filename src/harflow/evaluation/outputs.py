@@ -31,7 +31,7 @@ COLUMN_TYPES = {
 def write_results(results: StudyResults, folder: Path) -> Analysis:
     analysis = analyse(results)
     tables = {name: _rounded(table) for name, table in analysis.tables.items()}
-    for name, table in tables.items():
+    for name, table in analysis.tables.items():
         _write_table(table, folder / "tables" / f"{name}.csv", always=name in ALWAYS_WRITTEN)
     _write_plots(tables["scores"], folder / "plots")
     write_csv(_confusions(results, analysis), folder / "plots" / "confusion.csv")
@@ -55,7 +55,7 @@ def _write_table(table: pd.DataFrame, path: Path, always: bool) -> None:
         for suffix in ".csv", ".md", ".tex":
             remove(path.with_suffix(suffix))  # or an earlier run's would pass for this one's
         return
-    write_csv(table, path)
+    write_csv(_rounded(table), path)
     write_text(path.with_suffix(".md"), typeset.markdown(table))
     write_text(path.with_suffix(".tex"), typeset.latex(table))
 

@@ -11,6 +11,7 @@ import pandas as pd
 from harflow.datasets.prepare import natural_sort
 from harflow.evaluation import across, experiments, metrics, scores
 from harflow.evaluation.columns import COLUMNS, KEY, METHOD, WHOLE_NUMBERS
+from harflow.evaluation.error_analysis import error_tables
 from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking, rankings
@@ -54,6 +55,7 @@ def analyse(results: StudyResults) -> Analysis:
         "pca": experiments.pca(cells),
         "leakage": experiments.leakage(cells),
         "per_class": (row for scored in cells for row in per_class(scored)),
+        **error_tables(leading, results.datasets),
         "layers": _layers(cells),
         "tuning": _tuning(cells),
         "sharpening": _sharpening(cells),

@@ -19,12 +19,19 @@ LATEX_ESCAPES = str.maketrans(
         "|": r"\textbar{}",
         "σ": r"$\sigma$",
         "α": r"$\alpha$",
+        "†": r"$^\dagger$",
+        "–": "--",
+        "…": r"\dots{}",
     }
 )
 
 
 def markdown_text(text: str) -> str:
     return MARKDOWN_SPECIALS.sub(r"\\\g<0>", " ".join(text.splitlines()))
+
+
+def latex_text(text: str) -> str:
+    return " ".join(text.splitlines()).translate(LATEX_ESCAPES)
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -35,7 +42,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 def latex(table: pd.DataFrame) -> str:
     """A `tabular` for the booktabs package."""
-    rows = _texts(table, lambda text: text.translate(LATEX_ESCAPES))
+    rows = _texts(table, latex_text)
     head, *body = [" & ".join(row) + r" \\" for row in rows]
     alignment = "".join("r" if numeric else "l" for numeric in _numeric(table))
     opening = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", head, r"\midrule"]
@@ -54,7 +61,7 @@ def _texts(table: pd.DataFrame, escape: Callable[[str], str]) -> list[list[str]]
             if 0 < abs(value) < 5e-5:
                 return f"{value:.0e}"
             return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4f}"
-        return escape(" ".join(str(value).splitlines()))
+        return escape(str(value))
 
     rows = [table.columns, *table.astype(object).to_numpy()]
     return [[text(value) for value in row] for row in rows]

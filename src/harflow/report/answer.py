@@ -13,8 +13,10 @@ from harflow.evaluation.results import StudyResults
 from harflow.evaluation.scores import accuracy
 from harflow.evaluation.tables import per_class
 from harflow.report import formatting
+from harflow.report.error_section import suspect_warnings
 from harflow.report.formatting import MEASURES, TESTED_ON, counted, percent
 from harflow.report.view import DatasetView
+from harflow.report.winning_model import winning_model
 
 NAMED_RIVALS = 2
 NAMED_CLASSES = 5
@@ -31,6 +33,8 @@ class Answer:
     figures: list[tuple[str, str, str]] = field(default_factory=list)  # value, name, detail
     remarks: list[str] = field(default_factory=list)
     overstatement: tuple[str, str, str] | None = None
+    model: str = ""  # its size, and where to get it
+    model_entry: str = ""  # the YAML that keeps it, if the study does not
 
 
 def answer(view: DatasetView) -> Answer:
@@ -65,6 +69,7 @@ def answer(view: DatasetView) -> Answer:
         _figures(ranking),
         [remark for remark in remarks if remark],
         _overstatement(view),
+        *winning_model(view),
     )
 
 
@@ -224,6 +229,7 @@ def _doubts(view: DatasetView) -> list[str]:
         for row in view.rows("exported")
         if row["change"] < -EXPORT_LOSS
     ]
+    found += suspect_warnings(view)
     best = view.cells[0].summary
     if best["accuracy"] <= best["majority_accuracy"]:
         found.append(f"{formatting.described(best)} does no better than the majority class.")

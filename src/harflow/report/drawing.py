@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -17,7 +16,6 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from harflow.core.files import atomic
 from harflow.report.formatting import shortened, tick_labels
 
 WIDTH, WIDE = 5.2, 6.5  # inches
@@ -40,7 +38,6 @@ STYLE = {
     "text.parse_math": False,  # a label may hold a dollar sign
     "svg.fonttype": "none",  # text stays text, and the browser finds glyphs for any script
     "svg.hashsalt": "harflow",
-    "pdf.fonttype": 42,  # TrueType; many publishers refuse Type 3
 }
 
 
@@ -67,13 +64,6 @@ def embed(figure: Figure) -> Image:
     width, height = (figure.get_size_inches() * PIXELS_PER_INCH).round().astype(int)
     uri = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
     return Image(uri, width, height)
-
-
-def save_pdf(figure: Figure, path: Path) -> None:
-    """After `embed`, whose layout it keeps: finding that takes longer than drawing."""
-    figure.set_layout_engine(None)
-    with atomic(path) as scratch:
-        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
 
 
 def canvas(height: float = 3.0, width: float = WIDTH, **grid: Any) -> tuple[Figure, Any]:

@@ -1,28 +1,24 @@
-"""The report: one self-contained page."""
+"""A study's report: which sections it has, and in what order."""
 
 from collections.abc import Callable
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from harflow.core.files import write_text
 from harflow.evaluation.results import StudyResults
 from harflow.evaluation.tables import Analysis, analyse
 from harflow.report import (
     across_section,
     answer,
-    drawing,
+    error_section,
     experiment_sections,
-    formatting,
     model_sections,
     score_sections,
     source_sections,
     tuning_section,
 )
-from harflow.report.blocks import Figure, Part, Section
+from harflow.report.blocks import Part, Section
+from harflow.report.formatting import counted
+from harflow.report.rendering import write_page
 from harflow.report.view import DatasetView, dataset_views
-
-MOST_FIGURES = 52
 
 # The title of a section, what fills it for one dataset, and its opening words.
 Heading = tuple[str, Callable[[DatasetView], Part], str]
@@ -43,6 +39,8 @@ OUTLINE: list[Heading] = [
     ),
     ("Classes", score_sections.classes, ""),
     ("Subjects", score_sections.subjects, ""),
+    ("Errors", error_section.errors, error_section.LEAD),
+    ("Doubtful labels", error_section.suspect_labels, error_section.SUSPECT_LEAD),
     ("Window size", experiment_sections.windows, ""),
     ("Ablation", experiment_sections.ablation, "Changes are from the step with fewest features."),
     ("Tuning", tuning_section.tuning, tuning_section.LEAD),
@@ -60,27 +58,25 @@ CLOSING: list[Heading] = [
 ]
 
 
-def write_report(results: StudyResults, path: Path, analysis: Analysis | None = None) -> None:
+def write_report(
+    results: StudyResults,
+    path: Path,
+    analysis: Analysis | None = None,
+    pdf_folder: Path | None = None,
+) -> None:
     views = dataset_views(results, analysis or analyse(results))
-    sections = _sections(results, views)
-    with drawing.style():
-        images = {figure: drawing.embed(figure.draw()) for figure in _chosen_figures(sections)}
-    templates = Environment(
-        loader=PackageLoader("harflow.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters.update(score=formatting.score, counted=formatting.counted)
-    page = templates.get_template("page.html").render(
+    write_page(
+        path,
+        results.name,
+        _sections(results, views),
+        facts=[counted(len(results.cells), "cell"), counted(len(views), "dataset")],
+        lead=results.description,
+        warnings=answer.warnings(results, views),
+        pdf_folder=pdf_folder,
+        template="study.html",
         study=results,
         answers=[answer.answer(view) for view in views],
-        warnings=answer.warnings(results, views),
-        sections=sections,
-        images=images,
     )
-    write_text(path, page)
 
 
 def _sections(results: StudyResults, views: list[DatasetView]) -> list[Section]:
@@ -91,22 +87,4 @@ def _sections(results: StudyResults, views: list[DatasetView]) -> list[Section]:
         Section("Data", "", [source_sections.data(*item) for item in results.datasets.items()]),
         Section("Provenance", "", [source_sections.provenance(results)]),
     ]
-    return [
-        Section(section.title, section.lead, parts)
-        for section in sections
-        if (parts := [part for part in section.parts if part.figures or part.blocks])
-    ]
-
-
-def _chosen_figures(sections: list[Section]) -> list[Figure]:
-    """Drawing is slow, so there is a limit.
-
-    The leaderboards come first; then each part gets one figure before any gets two.
-    """
-    turns = [
-        (section is not sections[0], turn, place, figure)
-        for section in sections
-        for place, part in enumerate(section.parts)
-        for turn, figure in enumerate(part.figures)
-    ]
-    return [figure for *_, figure in sorted(turns, key=lambda turn: turn[:3])[:MOST_FIGURES]]
+    return sections

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from harflow.core.files import write_text
 from harflow.report import drawing, formatting
 from harflow.report.blocks import Figure, Section
+from harflow.report.pdf import write_pdfs
 
 MOST_FIGURES = 52
 
@@ -33,13 +34,13 @@ def write_page(
         for section in sections
         if (parts := [part for part in section.parts if part.figures or part.blocks])
     ]
-    names, images = _file_names(sections), {}
+    names = _file_names(sections)
     with drawing.style():
-        for figure in _chosen_figures(sections):
-            drawn = figure.draw()
-            images[figure] = drawing.embed(drawn)
-            if pdf_folder:
-                drawing.save_pdf(drawn, pdf_folder / f"{names[figure]}.pdf")
+        drawn = {figure: figure.draw() for figure in _chosen_figures(sections)}
+        images = {figure: drawing.embed(each) for figure, each in drawn.items()}
+        if pdf_folder:
+            pdf_folder.mkdir(parents=True, exist_ok=True)
+            write_pdfs({pdf_folder / f"{names[f]}.pdf": each for f, each in drawn.items()})
     templates = Environment(
         loader=PackageLoader("harflow.report"),
         autoescape=True,

@@ -24,10 +24,13 @@ def leaderboard(ranking: Ranking) -> Figure:
     figure, axes = canvas(0.75 + 0.27 * len(cells), width=drawing.WIDE)
     jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(ranking.subjects))
     handles = {}
+    filled = "best, or not shown worse"
+    if not (ranking.comparisons and ranking.testable):
+        filled = "score, not tested" if ranking.comparisons else "score"
     for place, scored in enumerate(cells):
         row = scored.summary
         worse = ranking.comparisons.get(scored, {}).get("verdict") == WORSE
-        colour, name = (INK, "worse than the best") if worse else (BLUE, "all subjects")
+        colour, name = (INK, "worse than the best") if worse else (BLUE, filled)
         (handles["one subject"],) = axes.plot(
             scored.outcome.per_subject(key), place + jitter, ".", color=GREY, alpha=0.7, mew=0, ms=6
         )
@@ -76,11 +79,12 @@ def confusion(scored: Scored) -> Figure:
     if len(names) > 33:  # the squares are then smaller than their numbers
         figure.colorbar(mesh, shrink=0.5)
     else:
-        for row, column in np.argwhere(shares > 0.5):
+        for row, column in np.argwhere(counts):
             share = shares[row, column]
             centre = {"ha": "center", "va": "center", "in_layout": False, "size": 8.5}
+            text = "<1" if share < 1 else f"{share:.0f}"
             colour = "white" if share > 65 else INK
-            axes.text(column + 0.5, row + 0.5, f"{share:.0f}", color=colour, **centre)
+            axes.text(column + 0.5, row + 0.5, text, color=colour, **centre)
     ticks = np.arange(len(names)) + 0.5
     axes.set_xticks(ticks, names, rotation=40, ha="right", rotation_mode="anchor")
     axes.set_yticks(ticks, names)

@@ -1,15 +1,29 @@
 """The sections on how well each cell does: leaderboard, leakage, classes and subjects."""
 
+from collections import defaultdict
 from functools import partial
 
 import pandas as pd
 
 from harflow.evaluation.columns import METHOD
+from harflow.evaluation.error_analysis import leading_cells
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking
 from harflow.evaluation.tables import per_class
 from harflow.report import answer, formatting, score_figures
-from harflow.report.blocks import Block, Column, Figure, Matrix, Note, Part, Row, folded, table
+from harflow.report.blocks import (
+    Block,
+    Choice,
+    Column,
+    Figure,
+    Folded,
+    Matrix,
+    Note,
+    Part,
+    Row,
+    folded,
+    table,
+)
 from harflow.report.formatting import (
     MEASURES,
     TESTED_ON,
@@ -22,8 +36,6 @@ from harflow.report.formatting import (
 )
 from harflow.report.view import DatasetView
 
-COMPARED_IN_FIGURES = 3
-
 
 def leaderboard(view: DatasetView) -> Part:
     first, *rest = view.rankings
@@ -34,6 +46,8 @@ def leaderboard(view: DatasetView) -> Part:
         caption += f"{MEASURES[first.measure].heading} under {first.best.cell.protocol}."
         if span(first.best.summary, "accuracy"):
             caption += " Lines are 95% intervals."
+        if first.comparisons and first.testable:
+            caption += " Filled circles cannot be told apart from the best."
         figures.append(Figure(partial(score_figures.leaderboard, first), caption))
     blocks = _ranking(first, _heading(first))
     for ranking in rest:
@@ -58,6 +72,10 @@ def _ranking(ranking: Ranking, heading: str = "") -> list[Block]:
         mean, sd = 100 * row["accuracy_fold_mean"], 100 * row["accuracy_fold_sd"]
         return None if pd.isna(sd) else f"{mean:.1f} ± {sd:.1f}"
 
+    def worst_subject(row: Row) -> str:
+        name = formatting.shortened(row["worst_subject"], 16)
+        return f"{percent(row['worst_subject_accuracy'])} ({name})"
+
     rows = [scored.summary | ranking.comparisons.get(scored, {}) for scored in ranking.cells]
     if ranking.comparisons:
         rows[0]["verdict"] = "best"
@@ -68,7 +86,8 @@ def _ranking(ranking: Ranking, heading: str = "") -> list[Block]:
     columns = [formatting.METHOD, *scores, formatting.WINDOW]
     columns += [
         Column("Accuracy by fold, mean ± SD", fold_mean, str),
-        Column("Worst subject", "worst_subject_accuracy", percent),
+        Column("Worst subject, and who", worst_subject, str),
+        Column("Parameters", "parameters", formatting.whole),
         Column("Calibration error", "calibration_error", score),
         Column("Against the best", "verdict"),
     ]
@@ -109,6 +128,8 @@ def leakage(view: DatasetView) -> Part:
         row[f"{tier}_protocol"] for row in rows for tier in ("subject", "trial", "shuffled")
     }
     caption = f"Protocols: {', '.join(sorted(filter(pd.notna, protocols)))}."
+    if len(rows) > score_figures.ROWS:
+        caption = f"The best {score_figures.ROWS} of the table's {len(rows)} rows. {caption}"
     if not all(row["same_subjects"] for row in rows):
         caption += " They do not all test the same people, which moves the scores too."
     columns = [
@@ -124,46 +145,36 @@ def leakage(view: DatasetView) -> Part:
     return Part(view.name, [Figure(draw, caption)], table(rows, columns))
 
 
-def _distinct(ranking: Ranking) -> list[Scored]:
-    """The best cells of the best classifiers: more telling than one classifier's variants."""
-    best: dict[str, Scored] = {}
-    for scored in ranking.cells:
-        best.setdefault(scored.cell.classifier, scored)
-    return list(best.values())[:COMPARED_IN_FIGURES]
-
-
 def classes(view: DatasetView) -> Part:
     figures = [
         Figure(
             partial(score_figures.confusion, scored),
-            f"{described(scored.key)}. Percent of each true class; blank rounds to 0.",
+            f"{described(scored.key)}. Percent of each true class.",
         )
-        for scored in _distinct(view.rankings[0])[:2]
+        for scored in leading_cells(view.rankings[0])[:2]
     ]
     best = view.cells[0]
     columns = [Column("Class", "label"), Column("Windows", "windows", formatting.whole)]
     columns += [Column(name, name.lower(), score) for name in ("Precision", "Recall", "F1")]
-    matrices = [
-        block
-        for scored in view.cells
-        for block in folded(described(scored.cell.identity), [_matrix(scored)], scored.caution)
-    ]
-    return Part(
-        view.name,
-        figures,
-        [
-            *table(per_class(best), columns, f"{described(best.key)}."),
-            *folded("Every cell's confusion matrix and class scores", matrices),
-        ],
-    )
+    matrices: dict[str, list[Folded]] = defaultdict(list)
+    for ranking in view.rankings:
+        heading = formatting.marked(_heading(ranking), ranking.best.key)
+        matrices[heading] += [_matrix(scored, ranking) for scored in ranking.cells]
+    scores = table(per_class(best), columns, f"{described(best.key)}.")
+    return Part(view.name, figures, [*scores, Choice("Confusion matrix of", matrices)])
 
 
-def _matrix(scored: Scored) -> Matrix:
-    return Matrix(scored.outcome.confusion().round().astype(int).tolist(), list(per_class(scored)))
+def _matrix(scored: Scored, ranking: Ranking) -> Folded:
+    row, outcome = scored.summary, scored.outcome
+    shown = MEASURES[ranking.measure].format(row[ranking.measure])
+    blocks: list[Block] = [Matrix(outcome.confusion().tolist(), list(per_class(scored)))]
+    if outcome.seeds > 1:
+        blocks.append(Note(f"Counts are sums over {outcome.seeds} seeds, and scores are means."))
+    return Folded(f"{formatting.method(row)}, {formatting.window(row)}: {shown}", blocks)
 
 
 def subjects(view: DatasetView) -> Part:
-    cells = _distinct(view.rankings[0])
+    cells = leading_cells(view.rankings[0])
     protocol = cells[0].cell.protocol
     figures = []
     if len(view.rankings[0].subjects) > 1:

@@ -1,7 +1,7 @@
 """Figures of a study's experiments, models and data."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -121,33 +121,51 @@ def sharpening(searches: Sequence[Mapping[str, Any]], caution: str) -> Figure:
     return figure
 
 
+class Trace(NamedTuple):
+    title: str
+    row: int
+    length: int
+
+
+def typical(title: str, segments: pd.DataFrame) -> Trace:
+    """The segment of median length; nothing is drawn where there is none."""
+    if segments.empty:
+        return Trace(title, 0, 0)
+    segment = segments.sort_values("length", kind="stable").iloc[len(segments) // 2]
+    return Trace(title, segment["row"], segment["length"])
+
+
 def traces(recordings: Recordings) -> Figure:
-    """Per activity, the middle of its segment of median length, on the first sensor."""
-    layout, segments = recordings.layout, recordings.segments
+    labelled = recordings.segments[recordings.segments["label"] != UNLABELLED]
+    found = [typical(label, group) for label, group in labelled.groupby("label")][:TRACES]
+    across = min(len(found), 4 if len(found) in (7, 8) or len(found) > 9 else 3)
+    return trace_grid(recordings, found, across, TRACE_SECONDS)
+
+
+def trace_grid(recordings: Recordings, shown: Sequence[Trace], across: int, seconds: int) -> Figure:
+    """The middle of each, on the first sensor."""
+    layout = recordings.layout
     sensor, columns = next(iter(layout.sensors.items()), (layout.channels[0], [0]))
-    groups = list(segments[segments["label"] != UNLABELLED].groupby("label"))[:TRACES]
-    across = min(len(groups), 4 if len(groups) in (7, 8) or len(groups) > 9 else 3)
-    down = -(-len(groups) // across)
+    down = -(-len(shown) // across)
     figure, panels = canvas(
         0.5 + 1.15 * down, drawing.WIDE, nrows=down, ncols=across, squeeze=False
     )
-    for axes, (label, group) in zip(panels.flat, groups, strict=False):
-        segment = group.sort_values("length", kind="stable").iloc[len(group) // 2]
-        length = min(segment["length"], max(2, round(TRACE_SECONDS * layout.rate)))
-        first = segment["row"] + (segment["length"] - length) // 2
+    for axes, trace in zip(panels.flat, shown, strict=False):
+        length = min(trace.length, max(2, round(seconds * layout.rate)))
+        first = trace.row + (trace.length - length) // 2
         axes.set_prop_cycle(color=SERIES_COLOURS)
         signal = recordings.signals[first : first + length, columns]
         handles = axes.plot(np.arange(length) / layout.rate, signal, lw=0.8)
-        axes.set_title(shortened(label, 24), y=1)
-    used = panels.flat[: len(groups)]
+        axes.set_title(drawing.wrapped(trace.title, 78 // across), y=1)
+    used = panels.flat[: len(shown)]
     low, high = min(a.get_ylim()[0] for a in used), max(a.get_ylim()[1] for a in used)
     ticks = MaxNLocator(3).tick_values(low, high)
     for index, axes in enumerate(used):
-        axes.set(yticks=ticks, ylim=(low, high), xticks=[0, TRACE_SECONDS], xlim=(0, TRACE_SECONDS))
-        axes.tick_params(labelleft=index % across == 0, labelbottom=index + across >= len(groups))
-        if index + across >= len(groups):
+        axes.set(yticks=ticks, ylim=(low, high), xticks=[0, seconds], xlim=(0, seconds))
+        axes.tick_params(labelleft=index % across == 0, labelbottom=index + across >= len(shown))
+        if index + across >= len(shown):
             axes.set_xlabel("Time (s)", labelpad=-8)
-    for axes in panels.flat[len(groups) :]:
+    for axes in panels.flat[len(shown) :]:
         axes.remove()
     unit = UNITS.get(kind_of(sensor))
     figure.supylabel(shortened(sensor) + (f" ({unit})" if unit else ""), size="medium")

@@ -5,6 +5,7 @@ from pathlib import Path
 from harflow.core import cache
 from harflow.core.files import write_json
 from harflow.evaluation.outputs import write_results
+from harflow.report.main_table import write_main_table
 from harflow.report.page import write_report
 from harflow.report.summary import summary
 from harflow.workflow.jobs.gather import gather
@@ -16,5 +17,6 @@ def report(task: ResultsTask, entry: Path) -> None:
     results = gather(task)
     with cache.writing(entry) as folder:
         analysis = write_results(results, folder)
-        write_report(results, folder / "report.html", analysis)
+        write_report(results, folder / "report.html", analysis, folder / "figures")
+        write_main_table(results, analysis, folder / "tables")
         write_json(folder / SUMMARY, summary(results, analysis))

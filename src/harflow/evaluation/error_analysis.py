@@ -1,0 +1,165 @@
+"""Where a cell's errors lie in the recordings: the rows of errors.csv and suspect_labels.csv."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harflow.evaluation import scores
+from harflow.evaluation.label_issues import CONTRADICTED, SUSPECT, Evidence, Run
+from harflow.evaluation.metrics import Scored
+from harflow.evaluation.ranking import Ranking
+from harflow.evaluation.results import DatasetResult
+from harflow.reading.collection.corrections import CORRECTIONS
+from harflow.signals.recordings import Recordings
+
+LEADERS = 3
+MOST_STRETCHES = 50  # of one cell in errors.csv
+WHOSE = ["subject", "trial", "label"]
+
+
+def leading_cells(ranking: Ranking) -> list[Scored]:
+    """The best cells of the best classifiers: more telling than one classifier's variants."""
+    best: dict[str, Scored] = {}
+    for scored in ranking.cells:
+        best.setdefault(scored.cell.classifier, scored)
+    return list(best.values())[:LEADERS]
+
+
+def can_judge_labels(scored: Scored) -> bool:
+    """A model that has seen the subject may have learnt their wrong label."""
+    return scored.cell.tested_on in ("subject", "dataset") and not scored.caution
+
+
+def error_tables(
+    rankings: list[Ranking], datasets: Mapping[str, DatasetResult]
+) -> dict[str, list[dict[str, Any]]]:
+    """For each dataset's first ranking. Labels are judged by its best cell alone."""
+    errors, suspects = [], []
+    for name, dataset in datasets.items():
+        ranking = next((r for r in rankings if r.best.cell.dataset == name), None)
+        for scored in leading_cells(ranking) if ranking else ():
+            located = LocatedErrors(scored, dataset.recordings)
+            errors += map(located.row, located.worst_first[:MOST_STRETCHES])
+            if ranking and scored is ranking.best:
+                suspects += [
+                    row | {"command": _command(row, dataset)} for row in located.suspects()
+                ]
+    return {"errors": errors, "suspect_labels": suspects}
+
+
+def _command(row: dict[str, Any], dataset: DatasetResult) -> str:
+    """Only people's own files take corrections."""
+    if dataset.settings["reader"] != "files":
+        return ""
+    span = f"{row['start_s']:.2f}-{row['end_s']:.2f}"
+    words = ["harflow", "label", f"{dataset.folder}/{row['file']}"]
+    words += ["--output", f"{dataset.folder}/{CORRECTIONS}", "--at", span]
+    words += [f"--suggest={row['predicted']}"]
+    segments = dataset.recordings.segments
+    in_file = segments[segments["file"] == row["file"]]
+    words += [f"--{key}={row[key]}" for key in ("subject", "trial") if in_file[key].nunique() > 1]
+    return shlex.join(words)
+
+
+class LocatedErrors:
+    """One cell's windows of all seeds, by the segment that each lies in."""
+
+    def __init__(self, scored: Scored, recordings: Recordings) -> None:
+        self._scored, self._rate = scored, recordings.layout.rate
+        windows = _in_segments(scored.cell.predictions, recordings.segments)
+        classes, (true, self._predicted) = scores.encode(windows["label"], windows["predicted"])
+        self._classes, self._wrong = classes, true != self._predicted
+        self._start, self._confidence = (
+            windows["start"].to_numpy(),
+            windows["confidence"].to_numpy(),
+        )
+        place, tested = pd.factorize(windows["segment"])
+        self._edges = np.searchsorted(place, np.arange(len(tested) + 1))
+        answers = np.zeros((len(tested), len(classes)))
+        np.add.at(answers, (place, self._predicted), 1)
+        counts, self._errors = np.diff(self._edges), np.bincount(place, self._wrong).astype(int)
+        segments = recordings.segments.loc[tested].assign(
+            windows=counts // scored.outcome.seeds, wrong_share=self._errors / counts
+        )
+        self._segments = segments.to_dict("records")
+        shares = pd.DataFrame(answers / counts[:, None], columns=classes)
+        self._evidence = Evidence(recordings, segments, shares)
+        order = np.lexsort((-segments["wrong_share"], -self._errors))
+        self.worst_first: list[int] = order[self._errors[order] > 0].tolist()
+
+    def row(self, segment: int) -> dict[str, Any]:
+        """From the segment's first error to its last."""
+        first, end = self._edges[segment : segment + 2]
+        wrong = first + np.flatnonzero(self._wrong[first:end])
+        span = (first, end) if self._is_contradicted(segment) else (wrong[0], wrong[-1] + 1)
+        return self._row(segment, *span, self._looks_like(segment, *self._densest(segment)))
+
+    def suspects(self) -> Iterator[dict[str, Any]]:
+        for segment in self.worst_first:
+            span = self._densest(segment)
+            if (cause := self._looks_like(segment, *span)) in SUSPECT:
+                yield self._row(segment, *span, cause)
+
+    def _is_contradicted(self, segment: int) -> bool:
+        return bool(self._segments[segment]["wrong_share"] >= CONTRADICTED)
+
+    def _densest(self, segment: int) -> tuple[int, int]:
+        """The run of windows in which errors most outnumber right answers."""
+        first, end = self._edges[segment : segment + 2]
+        if self._is_contradicted(segment):
+            return first, end
+        lead = np.r_[0, np.cumsum(np.where(self._wrong[first:end], 1, -1.001))]  # ties end a run
+        last = (lead - np.minimum.accumulate(lead)).argmax()
+        return first + lead[:last].argmin(), first + last
+
+    def _looks_like(self, segment: int, first: int, end: int) -> str:
+        if not can_judge_labels(self._scored):
+            return ""
+        return self._evidence.looks_like(self._run(segment, first, end))
+
+    def _run(self, segment: int, first: int, end: int) -> Run:
+        starts, wrong = self._start[first:end], self._wrong[first:end]
+        return Run(
+            segment,
+            predicted=self._classes[np.bincount(self._predicted[first:end][wrong]).argmax()],
+            windows=(end - first) // self._scored.outcome.seeds,
+            wrong_share=wrong.mean(),
+            confidence=self._confidence[first:end].mean(),
+            seconds=(starts[-1] - starts[0] + self._scored.cell.window) / self._rate,
+            at_start=starts[0] == self._start[self._edges[segment]],
+            at_end=starts[-1] == self._start[self._edges[segment + 1] - 1],
+        )
+
+    def _row(self, segment: int, first: int, end: int, cause: str) -> dict[str, Any]:
+        own, run, cell = self._segments[segment], self._run(segment, first, end), self._scored.cell
+        # Inside a segment, a window speaks for the samples that are nearest to its middle.
+        margin = max(0, cell.window - cell.step) // 2
+        start = own["start"] if run.at_start else self._start[first] + margin
+        stop = self._start[end - 1] + cell.window - margin
+        stop = own["start"] + own["length"] if run.at_end else stop
+        errors = int(self._wrong[first:end].sum())
+        return {
+            **self._scored.key,
+            **{name: own[name] for name in (*WHOSE, "file")},
+            "start_s": own["file_start_s"] + (start - own["start"]) / self._rate,
+            "end_s": own["file_start_s"] + (stop - own["start"]) / self._rate,
+            "predicted": run.predicted,
+            "windows": end - first,
+            "errors": errors,
+            "share_of_errors": errors / self._errors.sum(),
+            "looks_like": cause,
+            "start": start,
+            "end": stop,
+        }
+
+
+def _in_segments(predictions: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
+    """With the column `segment`, and in the order of the recordings."""
+    types = {**dict.fromkeys(WHOSE, "str"), "start": "int64"}
+    windows = predictions[[*types, "predicted", "confidence"]].astype(types).sort_values("start")
+    starts = segments[list(types)].astype(types).assign(segment=segments.index).sort_values("start")
+    found = pd.merge_asof(windows, starts, on="start", by=WHOSE).dropna(subset="segment")
+    return found.astype({"segment": int}).sort_values("segment", kind="stable")

@@ -1,0 +1,120 @@
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from synthetic_results import cell_of, made_dataset, study_of
+
+from harflow.datasets.prepare import SEGMENT_COLUMNS
+from harflow.evaluation.tables import analyse
+from harflow.report.page import write_report
+from harflow.report.summary import summary
+from harflow.signals.channels import Layout
+from harflow.signals.index import WindowIndex
+from harflow.signals.recordings import Recordings
+
+UP = {"lie": [1, 0, 0], "sit": [0, 1, 0], "stand": [0, 0, 1], "lean": [0, 0.6, 0.8]}
+ORDER = [*UP, *UP]
+WINDOWS, LENGTH = 10, 100  # in a segment; samples in a window, at 50 Hz
+
+
+def study(answers=(), labels=(), turned=(), seeds=1, **fields):
+    """Six people do each posture twice, 20 s at a time, in a file whose first 5 s are a gap.
+
+    `answers` replaces the last answers of a (subject, place), and `labels` its label.
+    """
+    rows, signals, right = [], [], []
+    size = WINDOWS * LENGTH
+    for subject in "123456":
+        for place, truth in enumerate(ORDER):
+            label = dict(labels).get((subject, place), truth)
+            where = len(rows) * size, place * size, size, f"it's {subject}.csv", 5 + 20 * place
+            rows.append((subject, "t", label, int(subject), *where))
+            up = np.roll(UP[truth], 1) if subject in turned else UP[truth]
+            signals.append(np.tile(9.8 * np.array(up), (size, 1)))
+            given = dict(answers).get((subject, place), [])
+            right += [truth] * (WINDOWS - len(given)) + given
+    layout = Layout(("acc_x", "acc_y", "acc_z"), 50.0)
+    recordings = Recordings(np.vstack(signals), layout, pd.DataFrame(rows, columns=SEGMENT_COLUMNS))
+    frame = WindowIndex.within_segments(recordings, LENGTH, LENGTH).table().assign(predicted=right)
+    frame = pd.concat([frame.assign(seed=seed) for seed in range(seeds)], ignore_index=True)
+    dataset = replace(
+        made_dataset(), recordings=recordings, settings={"reader": "files"}, folder="data/raw/mine"
+    )
+    return study_of([cell_of(frame, window=LENGTH, step=LENGTH, **fields)], dataset)
+
+
+def found(results, table, *columns):
+    return analyse(results).tables[table][list(columns)].to_numpy().tolist()
+
+
+def test_errors_are_placed_in_their_file_with_the_most_first():
+    answers = {("2", 1): ["lie", "lie", "sit", "stand", "sit"], ("1", 0): ["sit"]}
+    columns = [
+        "subject",
+        "file",
+        "start_s",
+        "end_s",
+        "label",
+        "predicted",
+        "windows",
+        "errors",
+        "share_of_errors",
+    ]
+    assert found(study(answers, seeds=2), "errors", *columns) == [
+        ["2", "it's 2.csv", 35, 43, "sit", "lie", 8, 6, 0.75],
+        ["1", "it's 1.csv", 23, 25, "lie", "sit", 2, 2, 0.25],
+    ]
+
+
+def test_a_wrong_label_is_listed_with_the_command_that_opens_it(tmp_path):
+    results = study(labels={("3", 1): "stand"})
+    [[cause, command]] = found(results, "suspect_labels", "looks_like", "command")
+    assert cause == "wrong label"
+    assert shlex.split(command) == [
+        *("harflow", "label", "data/raw/mine/it's 3.csv"),
+        *("--output", "data/raw/mine/corrections.csv", "--at", "25.00-45.00", "--suggest=sit"),
+    ]
+    [warning] = summary(results, analyse(results))["warnings"]
+    assert "it's 3.csv (subject 3, 25 to 45 s) is labelled stand but looks like sit" in warning
+    write_report(results, tmp_path / "report.html")
+    assert "--at 25.00-45.00" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_two_swapped_labels_do_not_excuse_each_other():
+    swapped = {("3", 1): "lie", ("3", 5): "lie", ("3", 0): "sit", ("3", 4): "sit"}
+    assert found(study(labels=swapped), "suspect_labels", "looks_like") == [["wrong label"]] * 4
+
+
+def test_a_shifted_boundary_needs_the_neighbours_label():
+    answers = {("1", 1): ["stand"] * 3, ("2", 1): ["lie"] * 3}
+    columns = "subject", "start_s", "end_s", "looks_like"
+    assert found(study(answers), "suspect_labels", *columns) == [["1", 39, 45, "shifted boundary"]]
+
+
+WRONG = ["lean"] * WINDOWS
+
+
+@pytest.mark.parametrize(
+    ("cause", "others", "turned"),
+    [
+        ("wrong label", {}, ()),
+        ("hard subject", {("1", 6): ["lean", "stand"] * 4}, ()),
+        ("similar classes", {(subject, 2): ["lean", "stand"] * 5 for subject in "23456"}, ()),
+        ("turned sensor", {("1", 0): WRONG, ("1", 1): WRONG[:5]}, ("1",)),
+    ],
+)
+def test_the_same_answers_look_like_what_their_context_says(cause, others, turned):
+    results = study({("1", 2): WRONG, **others}, turned=turned)
+    assert ["1", 45, cause] in found(results, "errors", "subject", "start_s", "looks_like")
+    assert len(found(results, "suspect_labels", "subject")) == (cause == "wrong label")
+
+
+@pytest.mark.parametrize(
+    "fields", [{"protocol": "shuffled_kfold"}, {"protocol": "trial_kfold"}, {"tuned_on_test": True}]
+)
+def test_no_label_is_doubted_by_a_model_that_saw_the_subject(fields):
+    results = study(labels={("3", 1): "stand"}, **fields)
+    assert found(results, "errors", "subject", "looks_like") == [["3", ""]]
+    assert found(results, "suspect_labels", "subject") == []
