@@ -117,7 +117,7 @@ class StepCounter:
         self._advance(np.concatenate([before, sizes]))
 
     def take(self) -> np.ndarray:
-        """The steps in each second that has been settled since the last call."""
+        """The steps in each second settled since the last call. Nothing else piles up."""
         settled, self._settled = self._settled, []
         return np.array(settled)
 
