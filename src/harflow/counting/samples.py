@@ -31,7 +31,8 @@ class BoxResampler:
     """
 
     def __init__(self, rate: float, new_rate: float) -> None:
-        if not (isinstance(rate, Real) and LOWEST_RATE <= rate < inf):
+        is_number = isinstance(rate, Real)
+        if not (is_number and LOWEST_RATE <= rate < inf):
             raise HarflowError(f"counting needs a rate of {LOWEST_RATE} Hz or more, not {rate!r}.")
         self._stride = float(rate) / new_rate
         self._waiting: np.ndarray | None = None

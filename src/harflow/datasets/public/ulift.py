@@ -46,7 +46,7 @@ def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[
         for number, (first, last, code) in enumerate(_sets(fields, kinds, values[:, 2])):
             if not (info := stated.get((subject, trial, number, code))):
                 report.warnings.append(f"{member.name}: set {number} has no .info, so no count.")
-            sets.append((seconds[first], seconds[last], code, info and _repetitions(info)))
+            sets.append((seconds[first], seconds[last], code, _repetitions(info) if info else None))
         total += len(sets)
         seconds, acc = seconds[kinds == SAMPLE], values[kinds == SAMPLE]
         for rows in pieces(len(seconds), np.abs(np.diff(seconds)) > MAX_GAP_S):
@@ -70,7 +70,7 @@ def read(raw: Path, options: Mapping[str, Any], report: ReadReport) -> Iterator[
 
 def _sets(fields: Fields, kinds: np.ndarray, codes: np.ndarray) -> Iterator[tuple[int, int, int]]:
     """The rows that open and close each set, and its class."""
-    marks = np.flatnonzero(kinds != SAMPLE)
+    marks = np.flatnonzero(kinds != SAMPLE).tolist()
     for first, last in pairwise(marks):
         if (kinds[first], kinds[last]) == (SET_START, SET_END):
             if codes[first] not in range(len(LABELS)):
