@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import isqrt
 from typing import Self
 
 import numpy as np
@@ -50,14 +51,32 @@ class Smoother:
 
     def offline(self, probabilities: np.ndarray) -> np.ndarray:
         """Each window's class probabilities, given the whole run."""
-        beliefs = self.causal(probabilities)
-        future = np.ones(len(self.transitions))
-        for index in range(len(beliefs) - 2, -1, -1):
-            future = self.transitions @ (self._likelihood(probabilities[index + 1]) * future)
-            future /= future.sum()
-            beliefs[index] *= future
+        likelihoods = self._likelihood(probabilities)
+        if not len(likelihoods):
+            return likelihoods
+        future = _filtered(likelihoods[::-1], self.transitions.T)[::-1] / likelihoods
+        beliefs = _filtered(likelihoods, self.transitions) * future
         return np.asarray(beliefs / beliefs.sum(axis=1, keepdims=True))
 
     def _likelihood(self, probabilities: np.ndarray) -> np.ndarray:
         doubted = (1 - DOUBT) * probabilities.astype(np.float64) + DOUBT / len(self.transitions)
         return np.asarray(doubted**self.evidence)
+
+
+def _filtered(likelihoods: np.ndarray, transitions: np.ndarray) -> np.ndarray:
+    """The forward algorithm in about 3 √n steps: all parts of the run advance side by side."""
+    (count, classes), length = likelihoods.shape, isqrt(len(likelihoods))
+    rest = np.pad(likelihoods[1:], ((0, (1 - count) % length), (0, 0)), constant_values=1)
+    parts = rest.reshape(-1, length, classes)
+    across = np.tile(np.eye(classes), (len(parts), 1, 1))  # from before each part to its end
+    for at in range(length):
+        across = (across @ transitions) * parts[:, at, None]
+        across /= across.sum(axis=(1, 2), keepdims=True)
+    starts = [likelihoods[0] / likelihoods[0].sum()]
+    for matrix in across[:-1]:
+        starts.append((joint := starts[-1] @ matrix) / joint.sum())
+    belief = np.array(starts)
+    for at in range(length):
+        belief = (belief @ transitions) * parts[:, at]
+        parts[:, at] = belief = belief / belief.sum(axis=1, keepdims=True)
+    return np.vstack([starts[0], rest[: count - 1]])
