@@ -86,7 +86,8 @@ class WindowArray:
         return np.asarray(self.window_index.windows.array(), dtype)
 
     def __repr__(self) -> str:
-        return f"<windows {self.shape} of {', '.join(self.channels)} at {self.rate:g} Hz>"
+        channels = ", ".join(self.channels) or "no signal"
+        return f"<windows {self.shape} of {channels} at {self.rate:g} Hz>"
 
 
 def with_names(index: WindowIndex, column: str, names: np.ndarray) -> WindowIndex:

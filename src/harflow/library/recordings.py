@@ -118,9 +118,10 @@ class RecordingSet:
 
     def __repr__(self) -> str:
         facts = self.description
+        channels = ", ".join(facts["channels"]) or "no signal"
         return (
             f"<{self._name}: {len(facts['subjects'])} subjects, {len(facts['samples_per_label'])} "
-            f"labels, {facts['samples']:,} samples of {', '.join(facts['channels'])} at "
+            f"labels, {facts['samples']:,} samples of {channels} at "
             f"{facts['rate']:g} Hz>"
         )
 
