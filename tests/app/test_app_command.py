@@ -2,6 +2,7 @@ import hashlib
 import http.client
 import json
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -141,6 +142,20 @@ def test_a_users_files_stay_in_every_subfolder(tarball, tmp_path, listed):
     with pytest.raises(HarflowError, match=rf"{replaced} is not a file that harflow wrote"):
         write_page(page, WATCH)
     assert files_in(page) == files_in(tmp_path / "fresh") | mine
+
+
+def test_a_full_disk_leaves_the_earlier_page_whole(tarball, tmp_path):
+    page = tmp_path / "page"
+    write_page(page)
+    before = {name: (page / name).read_bytes() for name in files_in(page)}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, limits[1]))  # the runtime is larger
+    try:
+        with pytest.raises(HarflowError, match="Nothing was changed"):
+            write_page(page, WATCH)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert {name: (page / name).read_bytes() for name in files_in(page)} == before
 
 
 def test_the_list_of_files_reaches_nothing_outside_the_page(tmp_path):
