@@ -39,7 +39,7 @@ RELEASED_STORAGE = """() => new Promise((done) => {
   request.onsuccess = () => done(request.result.close());
 })"""
 COLOURS = """async () => {
-  const { colourOf } = await import("./js/charts.js");
+  const { colourOf } = await import("./js/drawing.js");
   const pen = document.createElement("canvas").getContext("2d");
   return Array.from({ length: 31 }, (_, index) => {
     pen.fillStyle = colourOf(index - 1);

@@ -5,22 +5,31 @@ from typing import Any
 
 from harflow.app import runtime
 from harflow.app.folder import replace_page
-from harflow.bundles.manifest import MOST_EXACT_FIRST, Manifest, read_export, read_manifest
+from harflow.app.server import STATIC
+from harflow.bundles.built_in import bundle_path
+from harflow.bundles.manifest import (
+    MOST_EXACT_FIRST,
+    Manifest,
+    counts_of,
+    read_export,
+    read_manifest,
+)
 from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
 from harflow.signals.channels import axes_of, position_of, sensor_at, sensor_of
 
-STATIC = Path(__file__).parent / "static"
 BROWSER_SENSORS = ("acc", "lin", "grav", "gyro")
 # The page may be published, so it gets no more than this: no subjects, no provenance.
-SHOWN = ("name", "labels", "channels", "derived", "rate", "window", "step")
+SHOWN = ("name", "labels", "channels", "derived", "rate", "window", "step", "smoothing")
 
 
 def write_page(folder: Path, bundle: Path | None = None, tarball: Path | None = None) -> None:
     """Replaces an earlier page in `folder`, and leaves every other file alone."""
     model = None
-    files = {name: path.read_bytes() for name, path in visible_files(STATIC).items()}
+    static = visible_files(STATIC).items()
+    files = {name: path.read_bytes() for name, path in static if not name.startswith("label/")}
     if bundle is not None:
+        bundle = bundle_path(bundle)
         manifest = read_manifest(bundle)
         model = _describe(manifest, bundle)
         for export in model["exports"]:
@@ -38,6 +47,7 @@ def _describe(manifest: Manifest, bundle: Path) -> dict[str, Any]:
         )
     return {
         **{key: manifest[key] for key in SHOWN},
+        "counts": counts_of(manifest),
         "rejects": "unknown" in manifest,
         "position": _position(manifest["channels"], bundle),
         "runtime": f"LiteRT.js {runtime.VERSION}",

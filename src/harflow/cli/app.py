@@ -10,17 +10,25 @@ import typer
 def app(
     bundle: Annotated[
         Path | None,
-        typer.Argument(metavar="[BUNDLE]", help="A model's folder. Without it, the page records."),
+        typer.Argument(
+            metavar="[BUNDLE]",
+            help="A model's folder, pocket or everyday. Without it, the page only records.",
+        ),
     ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write the page.")
     ] = Path("phone-page"),
     serve: Annotated[bool, typer.Option("--serve", help="Serve it until Ctrl-C.")] = False,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port to serve on; 0 takes a free one.")
+    ] = 8000,
     host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
     runtime: Annotated[
         Path | None,
-        typer.Option(metavar="TARBALL", help="LiteRT.js as `npm pack` gives it, in place of npm."),
+        typer.Option(
+            metavar="TARBALL",
+            help="Take LiteRT.js from this file of `npm pack`, and do not run npm.",
+        ),
     ] = None,
 ) -> None:
     """Write a web page that records, recognises and benchmarks on a phone."""

@@ -1,16 +1,25 @@
 // The Recognise screen.
 
-import { colourOf, drawTimeline, legendEntry, TIMELINE_SECONDS } from "./charts.js";
-import { byId, coloured, element, notify, onClick, percent, rounded } from "./dom.js";
+import {
+  showAnswer,
+  showCount,
+  showNoAnswer,
+  showRejection,
+  showTimeline,
+  showTotals,
+} from "./answers.js";
+import { BoutCounter } from "./counting/bouts.js";
+import { byId, notify, onClick, rounded } from "./dom.js";
+import { colourOf } from "./drawing.js";
 import { csvLine, download, stamp } from "./exports.js";
 import { Feedback } from "./feedback.js";
 import { UNKNOWN, UNKNOWN_ABOVE } from "./model.js";
 import { channelsOf } from "./sensors.js";
 import { sense, stop } from "./session.js";
+import { smoother } from "./smoothing.js";
 import { Windower } from "./windows.js";
 
 const INTERVALS = [0.5, 1, 2, 5, 10];
-const RANKED = 3;
 const OVERDUE_SECONDS = 2; // after the next answer was due, the last is no longer shown
 const FILLING = "Filling a window";
 // The limits of `harflow predict`, as shares of the model's rate.
@@ -46,8 +55,10 @@ export function setUpRecognise(model, loading) {
   onClick("recognise-stop", stop);
   onClick("recognise-start", () => sense(begin, needed));
   onClick("timeline-export", () => {
-    const rows = answers.map((each) => [each.start, each.end, each.label, each.confidence]);
-    const lines = [["start", "end", "activity", "confidence"], ...rows].map(csvLine);
+    const rows = answers.map((a) => [a.start, a.end, a.label, a.confidence, a.bout, a.count ?? ""]);
+    const lines = [["start", "end", "activity", "confidence", "bout", "count"], ...rows].map(
+      csvLine,
+    );
     download(["timeline", stamp()], "csv", lines);
   });
   return () => feedback.refresh();
@@ -57,7 +68,11 @@ export function setUpRecognise(model, loading) {
 function recogniser(model, kinds, compiling, feedback, keep) {
   const windower = new Windower(model, kinds, Number(byId("interval").value));
   const rejects = byId("unlike").value === UNKNOWN;
+  // One stray answer must not cut a set in two, so bouts are those of the smoothed answers.
+  const smooth = smoother(model, rejects && model.rejects);
+  const counter = new BoutCounter(model.counts, windower.step / model.rate);
   let queue = compiling;
+  let hasAnswered = false;
   let warned = false;
   let now = 0;
   let silentFrom = -Infinity;
@@ -70,7 +85,8 @@ function recogniser(model, kinds, compiling, feedback, keep) {
   feedback.begin(channelsOf(kinds, model.position));
   withdraw(FILLING);
 
-  const classify = async ({ start, end, values, rows }) => {
+  const classify = async (window) => {
+    const { start, end, values, rows } = window;
     const { probabilities, unknown } = await (await compiling).run(values);
     const highest = Math.max(...probabilities);
     if (!Number.isFinite(highest + unknown)) {
@@ -79,7 +95,11 @@ function recogniser(model, kinds, compiling, feedback, keep) {
     const rejected = rejects && unknown > UNKNOWN_ABOVE;
     const label = rejected ? UNKNOWN : model.labels[probabilities.indexOf(highest)];
     const colour = colourOf(model.labels.indexOf(label));
-    const answers = keep({ start, end, colour, label, confidence: rejected ? unknown : highest });
+    const bout = smooth({ probabilities, unknown });
+    const [confidence, count] = [rejected ? unknown : highest, counter.count(window, bout)];
+    const answers = keep({ start, end, colour, label, confidence, bout, count });
+    hasAnswered = true;
+    showTotals(counter.totals, model.counts);
     showTimeline(answers, windower.step / model.rate);
     const until = end + windower.step / model.rate + OVERDUE_SECONDS;
     if (until < now || end - 2 / model.rate < silentFrom) return;
@@ -87,6 +107,7 @@ function recogniser(model, kinds, compiling, feedback, keep) {
     feedback.offer({ start, end, rows, label });
     if (rejected) showRejection();
     else showAnswer(model.labels, probabilities, answers.at(-1));
+    showCount(count, model.counts[bout], bout === label ? "" : ` of ${bout}`);
   };
   const enqueue = (window) => {
     const share = Number((window.sensorRate / model.rate).toFixed(2));
@@ -100,6 +121,7 @@ function recogniser(model, kinds, compiling, feedback, keep) {
     push(row, fail) {
       if (now === silentFrom || row[0] > shownUntil) withdraw(FILLING);
       now = row[0];
+      counter.add(row);
       for (const window of windower.push(row)) {
         enqueue(window);
         queue.catch(fail);
@@ -113,6 +135,8 @@ function recogniser(model, kinds, compiling, feedback, keep) {
       try {
         windower.flush().forEach(enqueue);
         await queue;
+        counter.close();
+        if (hasAnswered) showTotals(counter.totals, model.counts);
       } finally {
         feedback.end();
         byId("result").hidden = true;
@@ -120,45 +144,4 @@ function recogniser(model, kinds, compiling, feedback, keep) {
       }
     },
   };
-}
-
-function showNoAnswer(caption) {
-  byId("result").hidden = false;
-  showHeadline("…", caption);
-  byId("ranking").replaceChildren();
-}
-
-function showHeadline(label, caption) {
-  // Screen readers speak each change.
-  if (byId("answer").textContent !== label) byId("answer").textContent = label;
-  byId("confidence").textContent = caption;
-}
-
-/** With no ranking: on such a window, the labels' probabilities mean nothing. */
-function showRejection() {
-  showHeadline(UNKNOWN, "Unlike anything that the model learnt");
-  byId("ranking").replaceChildren();
-}
-
-function showAnswer(labels, probabilities, { label, confidence }) {
-  showHeadline(label, `${percent(confidence)} confidence`);
-  const order = [...labels.keys()].sort((a, b) => probabilities[b] - probabilities[a]);
-  const cells = order.slice(0, RANKED).flatMap((index) => {
-    const bar = element("progress", { value: probabilities[index], ariaLabel: labels[index] });
-    return [
-      element("span", { className: "name" }, labels[index]),
-      coloured(bar, colourOf(index)),
-      element("span", {}, percent(probabilities[index])),
-    ];
-  });
-  byId("ranking").replaceChildren(...cells);
-}
-
-function showTimeline(answers, stepSeconds) {
-  const since = answers.at(-1).end - TIMELINE_SECONDS;
-  const recent = answers.slice(answers.findLastIndex(({ end }) => end <= since) + 1);
-  const shown = new Map(recent.map(({ label, colour }) => [label, colour]));
-  byId("history").hidden = false;
-  byId("legend").replaceChildren(...[...shown].map((entry) => legendEntry(...entry)));
-  drawTimeline(byId("timeline"), recent, stepSeconds);
 }

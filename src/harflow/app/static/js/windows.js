@@ -69,6 +69,7 @@ export class Windower {
     const picked = samples.map((sample) => this.columns.map((column) => sample[column]));
     const values = resample({ ...even, samples: picked }, start, rate, window).flat();
     return {
+      origin: this.#origin,
       start,
       end,
       values: Float32Array.from(values),
