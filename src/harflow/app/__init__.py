@@ -1,1 +1,1 @@
-"""The phone page: a static site that records, recognises and benchmarks in a browser."""
+"""The phone page and the labelling page, which share a server, a style and their drawing."""
