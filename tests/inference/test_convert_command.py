@@ -44,7 +44,7 @@ def test_a_table_for_a_model_has_its_rate_and_gives_the_recordings_answers():
     np.testing.assert_allclose(pd.read_csv("table.csv")["time"], KEPT[::2] / 40)
     model = harflow.load_model(NETWORK)
     ours, original = (model.predict_file(f"{name}.csv") for name in ("table", "export"))
-    pd.testing.assert_frame_equal(ours.iloc[:, 3:9], original.iloc[:, 3:9], atol=1e-4)
+    pd.testing.assert_frame_equal(ours.iloc[:, 3:], original.iloc[:, 3:], atol=1e-4)
 
 
 def test_nothing_is_written_over_the_input_or_for_a_model_that_does_not_fit(tmp_path):
