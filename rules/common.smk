@@ -58,7 +58,7 @@ RESULTS = PLAN.results.as_posix()
 REPUBLISH = f"{CACHE}/publish/{PLAN.publish.name}"
 COUNTED = f"{CACHE}/count_folds/{key_of([job.name for job in PLAN.uncounted])}"
 DOWNLOADS = {
-    dataset.folder: dataset.download for dataset in PLAN.study.datasets.values() if dataset.download
+    dataset.folder: dataset.download for dataset in PLAN.study.sources.values() if dataset.download
 }
 FORCED = workflow.dag_settings and (
     workflow.dag_settings.forceall or workflow.dag_settings.forcerun
@@ -99,8 +99,9 @@ def inputs_of(job, done=None):
     behind_checks = any(need.step == "features" and not need.done for need in job.needs)
     if job.step in ("features", "fit", "evaluate") and not behind_checks:
         inputs += [check.marker for check in PLAN.checks]
-    if job.step == "recordings" and (download := PLAN.raw[job.task.dataset.name].download):
-        inputs.append(str(download))
+    raw = PLAN.raw.get(job.task.dataset.name) if job.step == "recordings" else None
+    if raw and raw.download:
+        inputs.append(str(raw.download))
     return [ancient(path) for path in inputs]
 
 

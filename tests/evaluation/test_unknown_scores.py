@@ -63,6 +63,8 @@ def test_the_table_equals_a_plain_loop(results):
     right = (whole["label"] == "walk") & ~whole["no"]
     assert known["accuracy"] == pytest.approx(right.mean())
     assert known["accuracy_accepted"] == pytest.approx(right.sum() / (~whole["no"]).sum())
+    by_class = whole.groupby("label")["no"].mean().to_dict()
+    assert table.loc["known_class", "lost"].to_dict() == pytest.approx(by_class)
     caught = []
     for label in ("run", "still", "walk"):
         without, row = by_plain_loop(label), table.loc["left_out_class", label]

@@ -25,6 +25,7 @@ ASKING = {
 DATASETS = "plain", "altered"
 WITNESS, ALTERED = "4", "5"
 NAMES_AND_SCORES = {"name", "cell", "provenance", "scores", "verification", "exports", "warnings"}
+# `transfer` is left out: to train on the tested dataset, as a yardstick, is its very purpose.
 AXES = ["acc_x", "acc_y", "acc_z"]
 ALIKE = {"amble": 1.5, "walk": 1.7, "hurry": 1.9}  # so that any change of a model changes answers
 
@@ -76,7 +77,7 @@ def rows_of(table, subject):
     return sorted(table[table["subject"] == subject].to_csv(index=False).splitlines()[1:])
 
 
-@pytest.mark.parametrize("evaluator", all_options())
+@pytest.mark.parametrize("evaluator", [name for name in all_options() if name != "transfer"])
 def test_one_test_subject_changes_nothing_that_is_found_for_another(project, evaluator):
     plain, altered = (rows_by_table(project, evaluator, name) for name in DATASETS)
     assert plain, "add its key to ASKING, and give one of its tables a column `subject`"

@@ -14,6 +14,8 @@ from harflow.evaluation.undersampling import kept_windows
 from harflow.features.base import FeatureTable
 from harflow.models.method import Method
 from harflow.signals.index import WindowIndex
+from harflow.signals.stretches import UNLABELLED
+from harflow.splits.coarse import at_one_level
 from harflow.splits.leakage import Overlap, verify
 from harflow.splits.protocols import assign_folds
 from harflow.splits.spec import ProtocolSpec
@@ -55,8 +57,19 @@ class Folds:
         if self.other is not None:
             return Fold(number, self._undersampled(self.other), self.data, Overlap())
         tested = self._tested_in == number
-        train, test = self._undersampled(self.data[~tested]), self.data[tested]
+        data, is_labelled = self._at_one_level(tested)
+        train, test = self._undersampled(data[~tested & is_labelled]), data[tested]
         return Fold(number, train, test, verify(train.index, test.index, self.protocol.tested_on))
+
+    def whole(self) -> Side:
+        """Both sides together, with the first fold's labels."""
+        data, is_labelled = self._at_one_level(self._tested_in == 0)
+        return data[is_labelled]
+
+    def _at_one_level(self, tested: np.ndarray) -> tuple[Side, np.ndarray]:
+        index = at_one_level(self.data.index, tested)
+        is_labelled = (index.recordings.segments["label"] != UNLABELLED).to_numpy()
+        return Side(index, self.data.table), is_labelled[index.segment]
 
     def _undersampled(self, train: Side) -> Side:
         return train[kept_windows(train.index, self.protocol.thin)] if self.protocol.thin else train

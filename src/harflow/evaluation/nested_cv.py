@@ -21,6 +21,7 @@ from harflow.splits.spec import ProtocolSpec
 log = logging.getLogger(__name__)
 
 INNER_KINDS = {"subject": "subject_kfold", "trial": "trial_kfold", "window": "shuffled_kfold"}
+INNER_KINDS["dataset"] = "leave_one_dataset_out"
 
 
 class Choice(NamedTuple):

@@ -16,8 +16,11 @@ class BaseOptions(Strict):
     grid_keys: ClassVar[tuple[str, ...]]  # the first one turns the evaluator on
     example: ClassVar[str] = "true"  # of that key's value
     for_scoring: ClassVar[tuple[str, ...]] = ()  # fields that `run` ignores, and its key too
-    needs_new: ClassVar[str] = "window"  # or "trial", or "subject"; other cells are passed over
+    needs_new: ClassVar[str] = (
+        "window"  # or "trial", "subject", "dataset"; other cells are passed over
+    )
     uses_model: ClassVar[bool] = True  # if not, the cells of a dataset and protocol share its job
+    fits: ClassVar[bool] = False  # whether it trains models of its own, and so takes as long
 
     def obstacle(self, features: FeatureSpec, classifier: ClassifierSpec) -> str | None:
         """Why a method cannot have it, in words that follow the cell's name."""
@@ -33,7 +36,7 @@ class BaseOptions(Strict):
         return []
 
     def parts(self) -> list[Self]:
-        """The options in pieces that run and are cached apart."""
+        """The options in pieces that run and are cached apart; none if there is nothing to do."""
         return [self]
 
     def seconds(self, fit: float, values: float) -> float:

@@ -7,4 +7,5 @@ EVALUATORS = (
     "robustness",
     "personalisation",
     "exported",
+    "transfer",
 )

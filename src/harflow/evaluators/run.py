@@ -18,6 +18,8 @@ class BaseEvaluator:
     options: Any
     folds: Folds
     others: Iterable[tuple[str, Recordings]] = ()  # of `options.datasets()`, read one by one
+    features: Any = None  # the cell's `FeatureSpec` and `ClassifierSpec`
+    classifier: Any = None
 
     def check(self) -> None:
         """Raise `HarflowError` if the data does not allow it. This runs before any fit."""

@@ -58,14 +58,21 @@ def model_unknown(entry: schema.KeptModel, cell: Cell, where: str) -> float:
 
 def options_of(cell: Cell, datasets: Mapping[str, DatasetSpec]) -> dict[str, BaseOptions]:
     """By evaluator. Besides the keys of grids, options may take these facts as fields."""
-    own = {datasets[name].people for name in (cell.dataset, cell.protocol_spec.train) if name}
+
+    def people(*names: str | None) -> set[str]:
+        return {source.people for name in names if name for source in datasets[name].sources}
+
+    dataset, own = datasets[cell.dataset], people(cell.dataset, cell.protocol_spec.train)
     known = cell.asked | {
-        "null_label": datasets[cell.dataset].selection["null_label"],
-        "fully_labelled": datasets[cell.dataset].fully_labelled,
-        "unrelated_datasets": [name for name, each in datasets.items() if each.people not in own],
+        "null_label": dataset.selection["null_label"],
+        "fully_labelled": dataset.fully_labelled,
+        "is_combined": bool(dataset.members),
+        "unrelated_datasets": [name for name in datasets if own.isdisjoint(people(name))],
+        "any_orientation": cell.classifier_spec.any_orientation,
     }
-    return {
+    found = {
         name: kind.model_construct(**{key: known[key] for key in kind.model_fields if key in known})
         for name, kind in OPTIONS.items()
         if kind.grid_keys[0] in known
     }
+    return {name: options for name, options in found.items() if options.parts()}

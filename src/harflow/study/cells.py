@@ -21,12 +21,20 @@ class DatasetSpec:
     test_subjects: list[str] | None
     place: str  # where it is defined, for messages
     fully_labelled: bool = False
+    members: list["DatasetSpec"] = field(
+        default_factory=list
+    )  # if it combines them; no folder then
+
+    @property
+    def sources(self) -> list["DatasetSpec"]:
+        """Those that have its raw files."""
+        return [source for member in self.members for source in member.sources] or [self]
 
     @property
     def people(self) -> str:
         """The same for datasets in which a subject's name means the same person."""
         reader = READERS.get(self.reader)
-        return (reader and reader.cohort) or f"data/raw/{self.folder}"
+        return "" if self.members else (reader and reader.cohort) or f"data/raw/{self.folder}"
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,10 @@ class Cell:
     def names(self) -> tuple[str, ...]:
         return self.dataset, str(self.window), self.features, self.classifier, self.protocol
 
+    @property
+    def specs(self) -> tuple[FeatureSpec, ClassifierSpec]:
+        return self.feature_spec, self.classifier_spec
+
     def __str__(self) -> str:
         return " × ".join(self.names)
 
@@ -76,6 +88,7 @@ class ModelSpec:
     export: list[str]
     refit: bool
     unknown: float = 0
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -89,3 +102,8 @@ class Study:
     published: list[tuple[Cell, dict[str, Any]]]
     content: dict[str, Any]  # its YAML, merged with that of the studies that it extends
     files: list[Path]  # of those studies and of its datasets
+
+    @property
+    def sources(self) -> dict[str, DatasetSpec]:
+        """The datasets that have raw files, also those that are only combined."""
+        return {each.name: each for dataset in self.datasets.values() for each in dataset.sources}

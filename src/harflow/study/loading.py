@@ -146,6 +146,11 @@ class _Grids:
         spec = self.names.protocol(name, used_at)
         if spec.train:
             self._dataset(spec.train, ["protocols", name, "train"])
+        if spec.kind == "leave_one_dataset_out" and len(dataset.members) < 2:
+            raise HarflowError(
+                f"{self.names.place(used_at)}: `{name}` needs several datasets in one, and "
+                f"'{dataset.name}' is not. Define one as `both: {{combine: [a, b]}}` under `datasets`."
+            )
         if spec.kind != "holdout" or spec.test_subjects or spec.test_trials:
             return spec
         if not dataset.test_subjects:
@@ -191,7 +196,9 @@ def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Definit
             "data. Keep a cell with a protocol such as `subject_kfold`, tuned on the training side."
         )
     share = asking.model_unknown(entry, cell, where)
-    return ModelSpec(name, cell, list(dict.fromkeys(entry.export)), entry.refit, share)
+    return ModelSpec(
+        name, cell, list(dict.fromkeys(entry.export)), entry.refit, share, entry.description
+    )
 
 
 def _published(

@@ -21,6 +21,7 @@ from harflow.study import schema
 from harflow.study.cells import DatasetSpec
 from harflow.study.documents import Document, overlay, place
 
+COMBINE = "combine"
 SELECTION_KEYS = {"rate", "channels", "labels", "null_label", "subjects"}
 STEPS_OF_UNCOMPUTED = {"none": [], PROVIDED: ["groups", "normalise", "pca"]}
 FROM_OWN_CODE = ("features", "classifiers")
@@ -50,10 +51,12 @@ class Definitions:
         return place(self._documents, keys)
 
     def files_of(self, datasets: Iterable[DatasetSpec]) -> list[Path]:
-        return sorted({self._dataset_files[dataset.folder] for dataset in datasets})
+        return sorted({self._dataset_files[s.folder] for each in datasets for s in each.sources})
 
-    def dataset(self, name: str, used_at: Keys) -> DatasetSpec:
+    def dataset(self, name: str, used_at: Keys, within: Sequence[str] = ()) -> DatasetSpec:
         folder, overrides = self._follow("datasets", name, self._dataset_files, used_at)
+        if COMBINE in overrides:
+            return self._combined(name, overrides, within)
         document = Document.read(self._dataset_files[folder])
 
         def locate(keys: Keys) -> str:
@@ -80,6 +83,25 @@ class Definitions:
             dataset.test_subjects,
             self.place(["datasets", name]) if overrides else str(document.path),
             dataset.fully_labelled,
+        )
+
+    def _combined(self, name: str, settings: dict[str, Any], within: Sequence[str]) -> DatasetSpec:
+        at = ["datasets", name]
+        if name in within:
+            raise HarflowError(f"{self.place(at)}: '{name}' combines itself. Give it a new name.")
+        found = validate(schema.Combined, settings, partial(self._place_under, at))
+        members = dict.fromkeys(found.combine)
+        return DatasetSpec(
+            name,
+            "",
+            COMBINE,
+            found.model_dump(include={COMBINE, "coarse_labels"}),
+            found.model_dump(include=SELECTION_KEYS),
+            None,
+            found.test_subjects,
+            self.place(at),
+            found.fully_labelled,
+            [self.dataset(member, [*at, COMBINE], [*within, name]) for member in members],
         )
 
     def features(self, name: str, used_at: Keys) -> FeatureSpec:
@@ -173,6 +195,8 @@ class Definitions:
                 name = str(layers[name].pop("from"))
             elif section == "classifiers" and OWN_NETWORK in layers[name]:
                 name, built_in = OWN_NETWORK, [OWN_NETWORK]
+            elif section == "datasets" and COMBINE in layers[name]:
+                built_in = [name]
         if name not in built_in and not (section in FROM_OWN_CODE and is_import_path(name)):
             choices = [*built_in, *(entry for entry in entries if entry not in layers)]
             raise invalid_choice(SINGULAR[section], name, choices, self.place(used_at))

@@ -40,10 +40,7 @@ def _label_map(value: object) -> object:
     return {name: name for name in map(as_name, value)} if isinstance(value, list) else value
 
 
-class Dataset(Strict):
-    reader: str
-    options: Settings = {}
-    download: Download | None = None
+class Selection(Strict):
     rate: PositiveFloat | None = None
     channels: Some[str] | None = None
     labels: Annotated[dict[str, Name], BeforeValidator(_label_map), Field(min_length=1)] | None = (
@@ -53,6 +50,17 @@ class Dataset(Strict):
     fully_labelled: bool = False
     subjects: Some[Name] | None = None
     test_subjects: Some[Name] | None = None
+
+
+class Dataset(Selection):
+    reader: str
+    options: Settings = {}
+    download: Download | None = None
+
+
+class Combined(Selection):
+    combine: Some[str]
+    coarse_labels: dict[str, Some[Name]] | None = None
 
 
 class FeatureSteps(Strict):
@@ -114,6 +122,7 @@ class CellChoice(Strict):
 
 
 class KeptModel(CellChoice):
+    description: str = ""
     export: Listed[Precision] = []
     refit: bool = False
     unknown: Share | None = None

@@ -44,6 +44,10 @@ def measure_unread(plan: Plan) -> tuple[dict[Path, Size], list[str]]:
     for name, job in plan.imports.items():
         if job.done:
             continue
+        if job.task.members:  # which come before it
+            parts = list(map(Estimates(plan, sizes).size, job.task.members.values()))
+            sizes[job.entry] = Size.joined(parts, job.task.dataset.selection["rate"])
+            continue
         source = job.task.dataset.download if plan.raw[name].download else None
         if source and "package" not in source:
             absent.append(name)

@@ -36,6 +36,7 @@ FOLD_STEPS = ("fit", "evaluate")  # their task is a list of `FoldsTask`
 CELLS_PER_SHARED_JOB = 9
 QUICK_CELLS_PER_JOB = 18
 JOBS_FOR_UNCOUNTED_FOLDS = 10  # where only the data can tell how many folds there are
+COMBINING = "harflow.workflow.jobs.combining:combined"
 OWN_READER = Reader("harflow.datasets.own:reader")
 
 
@@ -98,8 +99,10 @@ class Plan:
         self.results = RESULTS / study.name
         adopt_imports(self.results)
 
-        self.raw = {name: RawData.of(d, self.digests) for name, d in study.datasets.items()}
-        self.imports = {name: self._import(dataset) for name, dataset in study.datasets.items()}
+        self.raw = {name: RawData.of(d, self.digests) for name, d in study.sources.items()}
+        self.imports: dict[str, Job] = {}
+        for dataset in study.datasets.values():
+            self.imports[dataset.name] = self._import(dataset)
         self._inputs: dict[tuple[str, ...], list[Job]] = defaultdict(list)
         self.cells = {cell.names: self._cell(cell) for cell in study.cells}
         self.checks = self._checks()
@@ -125,6 +128,12 @@ class Plan:
         return self._code(step, *cell.feature_spec.code, *cell.classifier_spec.code, *more)
 
     def _import(self, dataset: DatasetSpec) -> Job:
+        if members := {member.name: self._import(member) for member in dataset.members}:
+            self.imports |= members
+            needs, code = list(members.values()), self._code("recordings", COMBINING)
+            task = tasks.ImportTask(dataset, COMBINING, Path(), None, _entries(members))
+            keyed = [dataset.options, dataset.selection, [each.people for each in dataset.members]]
+            return self._add("recordings", dataset.name, code, keyed, task, needs=needs)
         raw, reader = self.raw[dataset.name], _reader(dataset).target
         own = [] if dataset.reader in READERS else [dataset.reader]
         return self._add(
@@ -254,7 +263,9 @@ class Plan:
                 alike_in = None if _is_quick(cell) else cell.classifier
                 own = self._method_code("fit", cell).own  # so that its imports can be told apart
                 shared[cell.dataset, cell.window, alike_in, task.evaluator, own].append(task)
-            elif task.evaluator:  # a fold takes less time than TensorFlow needs to start
+            elif (
+                task.options and not task.options.fits
+            ):  # a fold takes less time than TensorFlow needs to start
                 yield _kinds(cell), str(cell), [task]
             else:
                 count = self._fold_jobs(cell) or JOBS_FOR_UNCOUNTED_FOLDS
@@ -276,6 +287,8 @@ class Plan:
         protocol, dataset = cell.protocol_spec, self.study.datasets[cell.dataset]
         if protocol.kind == "loso":
             return len(dataset.selection["subjects"] or ()) or _reader(dataset).subjects
+        if protocol.kind == "leave_one_dataset_out":
+            return len(dataset.members)
         if protocol.kind == "loto":
             return None
         return protocol.folds if protocol.kind.endswith("kfold") else 1
@@ -301,7 +314,7 @@ class Plan:
         # Keyed by the cell and not by its jobs, which other cells may share.
         code = self._method_code("keep", cell)
         keyed = [model.name, model.export, model.refit, task.folder, cell.names, cell.seeds]
-        keyed += [model.unknown]
+        keyed += [model.unknown, model.description]
         keep = tasks.KeepTask(model, task, self._filled(self._fit(task)))
         job = self._add("keep", model.name, code, keyed, keep, threads=cell.threads, gpus=cell.gpus)
         job.needs = [*self._needs([task]), *self._filling[task.folder]]
@@ -326,7 +339,7 @@ class Plan:
         reported = [p for p in visible_files(REPORTED_BENCHMARKS).values() if p.suffix == ".json"]
         task = tasks.ResultsTask(
             study,
-            _entries(self.imports),
+            {name: self.imports[name].entry for name in study.datasets},
             [job.entry for job in self.checks],
             list(map(self._finished, self.cells.values())),
             _entries(self.bundles),
@@ -336,7 +349,9 @@ class Plan:
         # Keyed by the folders of folds, since which jobs fill them depends on what was pruned.
         needs = [job for job in self.jobs.values() if job.step not in FOLD_STEPS]
         folders = [(each.folder, each.seeds) for cell in task.cells for each in cell.folders]
-        datasets = [replace(dataset, place="") for dataset in study.datasets.values()]
+        datasets = [
+            (d.folder, d.options, d.selection, d.fully_labelled) for d in study.datasets.values()
+        ]
         benchmarks = list(map(self.digests.of_file, reported))
         keyed = key_of(study.name, json.dumps(study.content), datasets, benchmarks, folders)
         reporting = (target(name, part) for name in all_options() for part in ("options", "report"))

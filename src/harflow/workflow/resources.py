@@ -6,7 +6,7 @@ each retry.
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -42,11 +42,20 @@ class Size:
     rate: float = 50
     subjects: int = 10
     trials: int = 10
+    members: int = 3  # of a combined dataset
 
     @classmethod
     def described(cls, facts: Mapping[str, Any]) -> Self:
         counts = len(facts["channels"]), facts["rate"], len(facts["subjects"])
-        return cls(facts["samples"], *counts, facts["trials"])
+        return cls(facts["samples"], *counts, facts["trials"], len(facts.get("members", ())))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Size"], rate: float | None) -> Self:
+        """About what `combine` will give, if all labels are kept."""
+        rate, channels = rate or min(p.rate for p in parts), min(p.channels for p in parts)
+        samples = sum(p.samples * rate / p.rate * (p.channels // max(1, channels)) for p in parts)
+        counts = sum(p.subjects for p in parts), sum(p.trials for p in parts), len(parts)
+        return cls(int(samples), channels, rate, *counts)
 
     @property
     def mb(self) -> float:
@@ -62,6 +71,7 @@ class Size:
     def folds(self, cell: Cell) -> int:
         protocol = cell.protocol_spec
         counted = {"loso": self.subjects, "loto": self.trials, "holdout": 1, "cross_dataset": 1}
+        counted["leave_one_dataset_out"] = self.members
         return counted.get(protocol.kind, protocol.folds)
 
 
@@ -100,7 +110,7 @@ class Estimates:
 
     def is_small(self) -> bool:
         """A dataset that is yet to come over the network may have any size."""
-        raws, datasets = self._plan.raw, self._plan.study.datasets
+        raws, datasets = self._plan.raw, self._plan.study.sources
         if any(raws[name].download and "url" in (d.download or ()) for name, d in datasets.items()):
             return False
         return sum(map(_folder_mb, {raw.folder for raw in raws.values()})) < SMALL_STUDY_MB
@@ -108,11 +118,14 @@ class Estimates:
     def _of(self, job: Job) -> tuple[float, float]:
         """Megabytes and seconds."""
         task = job.task
+        if job.step == "recordings" and task.members:
+            members_mb = sum(self.size(entry).mb for entry in task.members.values())
+            return PYTHON_MB + 3 * members_mb, 0.1 * members_mb
         if job.step == "recordings":
             raw_mb = _folder_mb(task.raw)
             return PYTHON_MB + 8 * raw_mb, 0.1 * raw_mb
         if job.step == "features":
-            size = self._size(task.recordings)
+            size = self.size(task.recordings)
             windows = size.windows(task.window)
             table_mb = windows * size.channels * FEATURES_PER_CHANNEL * 4 / MB
             return PYTHON_MB + 2 * size.mb + table_mb, windows * size.channels * 2e-5
@@ -143,12 +156,12 @@ class Estimates:
             return memory, seconds
         work = self._work(task.of)
         values = work.windows * work.channels
-        memory += 3 * sum(self._size(entry).mb for entry in task.others.values())
+        memory += 3 * sum(self.size(entry).mb for entry in task.others.values())
         return memory + values * 400 / MB, task.options.seconds(seconds, values)
 
     def _work(self, task: CellTask) -> Work:
         size, window = (
-            self._size((task.training_source or task.source).recordings),
+            self.size((task.training_source or task.source).recordings),
             task.cell.window,
         )
         folds = size.folds(task.cell)
@@ -158,7 +171,7 @@ class Estimates:
     def _fit(self, task: CellTask) -> tuple[float, float]:
         """Of one fold and seed."""
         cell, source = task.cell, task.training_source or task.source
-        size = self._size(source.recordings)
+        size = self.size(source.recordings)
         windows = size.windows(cell.window)
         length, is_neural = size.in_samples(cell.window.length), _is_neural(cell)
         if source.features:
@@ -172,16 +185,16 @@ class Estimates:
         return memory + windows * 500 / MB, seconds
 
     def _reading(self, tasks: Iterable[CellTask], rows_held: bool) -> tuple[float, float]:
-        sized = [(task.cell, self._size(task.source.recordings)) for task in tasks]
+        sized = [(task.cell, self.size(task.source.recordings)) for task in tasks]
         rows = [size.windows(cell.window) * len(cell.seeds) for cell, size in sized]
         signals_mb = sum(size.mb for size in {size for _, size in sized})
         rows_mb = (sum(rows) if rows_held else max(rows)) * 400 / MB
         return 2 * PYTHON_MB + 2 * signals_mb + rows_mb, sum(rows) * 3e-6
 
     def _folds(self, task: FoldsTask) -> range:
-        return range(self._size(task.of.source.recordings).folds(task.of.cell))[task.folds]
+        return range(self.size(task.of.source.recordings).folds(task.of.cell))[task.folds]
 
-    def _size(self, recordings: Path) -> Size:
+    def size(self, recordings: Path) -> Size:
         return self._known_size(recordings) or Size()
 
     def _known_size(self, recordings: Path) -> Size | None:

@@ -14,6 +14,7 @@ class ImportTask:
     target: str  # the reader
     raw: Path  # the folder of raw files
     files: dict[str, str] | None  # their hashes when planned; None if yet to be downloaded
+    members: dict[str, Path] = field(default_factory=dict)  # what it combines, in place of files
 
 
 @dataclass(frozen=True)

@@ -14,5 +14,6 @@ class Options(BaseOptions):
     bouts: bool = False
     shortest_bout: Size | None = None
     unknown: tuple[float, ...] = ()  # bouts are also scored with rejection
+    any_orientation: bool = False
     null_label: str | None = None  # the class that stands for no activity
     fully_labelled: bool = False  # unlabelled time holds no activity, and so is scored

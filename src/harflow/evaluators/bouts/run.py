@@ -26,7 +26,8 @@ class Evaluator(BaseEvaluator):
         plain, rejecting = (Postprocessor(labels, smoother, rejects) for rejects in (False, True))
         probabilities, shares = model.predict_proba(whole.windows), self.options.unknown
         columns = {n: decide(model, b) for n, b in smoothed(plain, probabilities, whole).items()}
-        for rejector in Rejector.fit_each(train, shares) if shares else ():
+        turned = self.options.any_orientation
+        for rejector in Rejector.fit_each(train, shares, any_orientation=turned) if shares else ():
             outputs = np.column_stack([probabilities, rejector.score(whole.windows)])
             for name, beliefs in smoothed(rejecting, outputs, whole).items():
                 answers = np.where(beliefs[:, -1] > UNKNOWN_ABOVE, UNLABELLED, columns[name])

@@ -18,6 +18,7 @@ class Options(BaseOptions):
     unknown: Annotated[Listed[Share], AfterValidator(lambda shares: [s for s in shares if s])] = []
     unknown_datasets: Listed[str] | None = None
     unrelated_datasets: tuple[str, ...] = ()
+    any_orientation: bool = False
     export: tuple[str, ...] = ()
     kept_export: tuple[str, ...] = ()
 

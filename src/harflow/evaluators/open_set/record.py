@@ -6,6 +6,7 @@ activity of another dataset. `rejected` lists test windows: WINDOW, share and sc
 """
 
 KNOWN, NEW_CLASS, OTHER_DATASET = "known", "new_class", "other_dataset"
+KNOWN_CLASS = "known_class"
 LEFT_OUT, LEFT_OUT_MEAN = "left_out_class", "left_out_mean"
 STILL, NOISE = "still", "noise"
 TRAINED, FILE = "trained", "file"

@@ -37,6 +37,7 @@ COLUMNS = [
     "accuracy", "accuracy_accepted",
 ]
 # fmt: on
+BY_CLASS = record.KNOWN_CLASS, record.LEFT_OUT
 SPLIT = ["window", "step", "protocol"]
 SHARE = Column("May lose", "unknown", percent, is_context=True)
 COUNTS = [
@@ -54,9 +55,14 @@ def section(view: DatasetView) -> Part:
     for alike in grouped(cells, SPLIT):
         found = [scored.cell.evaluations["open_set"] for scored in reversed(alike)]
         context = f"Window {formatting.window(alike[0].key)}, {alike[0].cell.protocol}"
-        shares = {share: each.tables["counts"] for each in found for share in each.options.unknown}
-        for share, counts in sorted(shares.items(), key=lambda item: item[0]):
-            rows, caption = rates(counts, share), f"{context}, with unknown: {share:g}."
+        asked = {
+            (share, options.any_orientation): tables["counts"]
+            for options, tables in found
+            for share in options.unknown
+        }
+        for (share, turned), counts in sorted(asked.items(), key=lambda item: item[0]):
+            caption = f"{context}, with unknown: {share:g}{' and orientation: any' * turned}."
+            rows = rates(counts, share)
             if len(figures) < 2 * MOST_SPLITS_DRAWN:
                 figures += _figures(counts, rows, share, caption)
             blocks += _tables(rows, caption)
@@ -79,9 +85,14 @@ def _figures(counts: pd.DataFrame, rows: Sequence[Row], share: float, caption: s
 
 def _tables(rows: Sequence[Row], caption: str) -> list[Block]:
     classes = [row for row in rows if row["kind"] == record.LEFT_OUT]
-    others = [row for row in rows if row["kind"] != record.LEFT_OUT]
+    known = sorted((r for r in rows if r["kind"] == record.KNOWN_CLASS), key=lambda r: -r["lost"])
+    others = [row for row in rows if row["kind"] not in BY_CLASS]
+    caption += "".join(
+        f" The class {r['name']} loses most: {percent(r['lost'])}." for r in known[:1]
+    )
     return [
         *table(others, [Column("Input", _title), *COUNTS, Column("Worst case", _worst)], caption),
+        *folded("What each class loses", table(known, [Column("Class", "name"), *COUNTS])),
         *folded("Each class, left out in turn", table(classes, [Column("Class", "name"), *COUNTS])),
     ]
 
@@ -102,7 +113,7 @@ def _curves(counts: pd.DataFrame, asked: float) -> Drawing:
     series: dict[str, dict[float, Row]] = defaultdict(dict)
     for share in sorted(set(counts["share"])):
         for row in rates(counts, share):
-            if row["kind"] not in (record.KNOWN, record.LEFT_OUT) and pd.notna(row["lost"]):
+            if row["kind"] not in (record.KNOWN, *BY_CLASS) and pd.notna(row["lost"]):
                 series[_title(row)][share] = row
     figure, axes = drawing.canvas()
     lines, colours = [], drawing.SERIES_COLOURS
@@ -138,7 +149,7 @@ def _bars(classes: list[Row]) -> Drawing:
 
 
 def _metrics(row: Row) -> tuple[list[str], list[str]] | None:
-    if row["kind"] == record.LEFT_OUT:
+    if row["kind"] in BY_CLASS:
         return None
     path = ["unknown", f"{row['unknown']:g}", row["precision"], row["kind"], row["name"]]
     return list(filter(None, path)), ["lost" if row["kind"] == record.KNOWN else "caught"]

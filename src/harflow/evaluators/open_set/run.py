@@ -17,7 +17,7 @@ from harflow.core.errors import HarflowError
 from harflow.evaluation.folds import Fold
 from harflow.evaluators.open_set import record
 from harflow.evaluators.open_set.out_of_distribution import foreign_windows
-from harflow.evaluators.open_set.record import KNOWN, LEFT_OUT, NEW_CLASS
+from harflow.evaluators.open_set.record import KNOWN, KNOWN_CLASS, LEFT_OUT, NEW_CLASS
 from harflow.evaluators.open_set.simulated import simulated
 from harflow.evaluators.run import BaseEvaluator, Tables
 from harflow.export.litert import LiteModel
@@ -39,11 +39,6 @@ class _Probe:
     windows: Windows
     parts: np.ndarray
     moments: np.ndarray
-
-    @classmethod
-    def of(cls, kind: str, name: str, windows: Windows, parts: Any = "") -> "_Probe":
-        moments = moments_for(windows).of(windows)
-        return cls(kind, name, windows, np.broadcast_to(parts, len(windows)), moments)
 
     def part(self, rows: np.ndarray, kind: str, name: str = "") -> "_Probe":
         return _Probe(kind, name, self.windows[rows], self.parts[rows], self.moments[rows])
@@ -69,23 +64,25 @@ class _Judge:
 
 class Evaluator(BaseEvaluator):
     def run(self, model: Method | None, fold: Fold) -> Tables:
-        train, test = fold.train.index, fold.test.index
-        values = moments_for(train.windows).of(train.windows)
+        train, test, turned = fold.train.index, fold.test.index, self.options.any_orientation
+        values = moments_for(train.windows, turned).of(train.windows)
         shares = sorted({*CURVE, *self.options.unknown})
         classes = np.setdiff1d(train.labels, [UNKNOWN])
-        tested = _Probe.of(KNOWN, "", test.windows, test.subjects)
+        tested = self._probe(KNOWN, "", test.windows, test.subjects)
         is_known = np.isin(test.labels, classes)
 
         def of_class(kind: str, label: str) -> _Probe:
             return tested.part(test.labels == label, kind, label)
 
-        judges = self._judges(Rejector.fit_each(train, shares, values))
+        judges = self._judges(Rejector.fit_each(train, shares, values, turned))
         known = tested.part(is_known, KNOWN)
-        new = [of_class(NEW_CLASS, label) for label in np.unique(test.labels[~is_known])]
-        rows = list(_counts(judges, known, [known, *self._probes, *new]))
+        each = [
+            of_class(KNOWN_CLASS if c in classes else NEW_CLASS, c) for c in np.unique(test.labels)
+        ]
+        rows = list(_counts(judges, known, [known, *self._probes, *each]))
         for label in classes if len(classes) > 1 else ():
             rest = train.labels != label
-            without = self._judges(Rejector.fit_each(train[rest], shares, values[rest]))
+            without = self._judges(Rejector.fit_each(train[rest], shares, values[rest], turned))
             others = tested.part(is_known & (test.labels != label), KNOWN)
             rows += _counts(without, others, [of_class(LEFT_OUT, label)])
 
@@ -93,6 +90,10 @@ class Evaluator(BaseEvaluator):
         asked = (judge for judge in judges if judge.rejector.share in self.options.unknown)
         rejected = [windows[judge.rejects(tested)].assign(**judge.key) for judge in asked]
         return {"counts": pd.DataFrame(rows), "rejected": pd.concat(rejected)}
+
+    def _probe(self, kind: str, name: str, windows: Windows, parts: Any = "") -> _Probe:
+        moments = moments_for(windows, self.options.any_orientation).of(windows)
+        return _Probe(kind, name, windows, np.broadcast_to(parts, len(windows)), moments)
 
     def _judges(self, rejectors: list[Rejector]) -> list[_Judge]:
         asked = (each for each in rejectors if each.share in self.options.unknown)
@@ -103,10 +104,10 @@ class Evaluator(BaseEvaluator):
         """The unfamiliar windows that every fold meets."""
         index = (self.folds.other or self.folds.data).index
         like, known = index.windows, set(index.labels)
-        probes = [_Probe.of(kind, "", made) for kind, made in simulated(like).items()]
+        probes = [self._probe(kind, "", made) for kind, made in simulated(like).items()]
         for name, recordings in self.others:
             found = list(foreign_windows(name, recordings, like, index.step, known))
-            probes += [_Probe.of(record.OTHER_DATASET, *each) for each in found]
+            probes += [self._probe(record.OTHER_DATASET, *each) for each in found]
             if not found:
                 problem = (
                     f"'{name}' gives no window to try `unknown` on. It needs the channels "

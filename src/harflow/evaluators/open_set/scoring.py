@@ -10,6 +10,7 @@ from harflow.evaluation.results import Evaluation
 from harflow.evaluators.open_set.record import (
     FILE,
     KNOWN,
+    KNOWN_CLASS,
     LEFT_OUT,
     LEFT_OUT_MEAN,
     NOISE,
@@ -59,6 +60,8 @@ def _rates(kind: str, name: str, counts: pd.DataFrame) -> Row:
     row["lost"] = (
         total["known_rejected"] / total["known_windows"] if total["known_windows"] else None
     )
+    if kind == KNOWN_CLASS:
+        row |= {"caught": None, "lost": row["caught"]}
     parts = counts.groupby("part")[SUMMED].sum().query("windows > 0")
     if kind in (KNOWN, OTHER_DATASET):
         shares = parts["rejected"] / parts["windows"]

@@ -19,7 +19,7 @@ from harflow.models.factory import make_classifier
 from harflow.models.preprocessing import sample_features
 from harflow.signals.index import WindowIndex
 from harflow.signals.resampling import same_rate
-from harflow.splits.copies import verify_no_copies
+from harflow.splits.copies import verify_members_differ, verify_no_copies
 from harflow.study.cells import Cell
 from harflow.workflow.jobs.feature_costs import write_costs
 from harflow.workflow.jobs.sides import load_folds
@@ -55,7 +55,7 @@ def check_cells(tasks: Sequence[CellTask], entry: Path) -> None:
                 warnings |= dict.fromkeys(_check_splits(cell, folds))
                 splits_verified.add((cell.window, cell.protocol))
             for name, options in cell.evaluators.items():
-                load(target(name, "run"))(options, folds).check()
+                load(target(name, "run"))(options, folds, (), *cell.specs).check()
             warnings |= dict.fromkeys(_check_method(cell, folds.other or folds.data))
             for fold in folds if candidates(cell.classifier_spec)[0].name else ():
                 split_again(fold.train, cell.protocol_spec, inner_folds(cell.classifier_spec))
@@ -78,6 +78,8 @@ def _check_splits(cell: Cell, folds: Folds) -> Iterator[str]:
         _check_comparable(folds.other.index, index, cell)
         verify_no_copies(folds.other.index, index, (str(cell.protocol_spec.train), cell.dataset))
     segments = index.recordings.segments
+    if "dataset" in segments:
+        verify_members_differ(index)
     if lost := sorted(set(segments["label"]) - {""} - _labels(index)):
         yield f"{what}: no segment of {', '.join(lost)} is as long as the window."
     for fold in folds:

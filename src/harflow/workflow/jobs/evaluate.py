@@ -11,7 +11,9 @@ from harflow.workflow.tasks import FoldsTask
 
 def evaluate_folds(task: FoldsTask, folds: Folds) -> Done:
     others = ((name, load_recordings(entry)) for name, entry in task.others.items())
-    evaluator = load(target(task.evaluator, "run"))(task.options, folds, others)
+    evaluator = load(target(task.evaluator, "run"))(
+        task.options, folds, others, *task.of.cell.specs
+    )
     for seed, fold in pending(task, folds):
         model = fitted(task.of, seed, fold.number, fold.train) if task.options.uses_model else None
         yield seed, fold, evaluator.run(model, fold), {}

@@ -3,6 +3,9 @@
 import logging
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from harflow.bundles.manifest import read_manifest
 from harflow.bundles.save import Fitted, save_bundle
@@ -27,19 +30,23 @@ PACKAGES = ("harflow", "numpy", "scikit-learn", "tensorflow", "keras")
 
 def keep_model(task: KeepTask, entry: Path) -> None:
     model, cell = task.model, task.model.cell
-    scores = headline(read_table(fold_entries(task.fits), "predictions"))
-    folds = load_folds(task.of)
+    predictions, folds = read_table(fold_entries(task.fits), "predictions"), load_folds(task.of)
+    scores: dict[str, Any] = dict(headline(predictions))
+    if cell.protocol_spec.kind == "leave_one_dataset_out":
+        scores["by_dataset"] = _recall_by_dataset(predictions, folds.data.index.recordings.segments)
     fold = folds[0]
     checkpoints = entry.with_name(f"{entry.name}.checkpoints")
     method, shipped = models.fitted(task.of, cell.seeds[0], 0, fold.train, checkpoints / "0"), None
     if model.refit and not folds.other:  # across datasets, the first fold already used them all
-        refitted = models.fitted(task.of, cell.seeds[0], None, folds.data, checkpoints / "all")
+        whole = folds.whole()
+        refitted = models.fitted(task.of, cell.seeds[0], None, whole, checkpoints / "all")
         if not cache.intact(stored := fold_entry(task.of.models, cell.seeds[0], None)):
             models.save(refitted, stored)  # so that a new name or export does not fit it again
-        shipped = _with_context(refitted, folds.data, model.unknown)
+        shipped = _with_context(refitted, whole, model.unknown)
 
     test = fold.test.index
     source = task.of.training_source or task.of.source
+    description = read_json(source.recordings / "description.json")
     with cache.writing(entry) as folder, about(f"models.{model.name}"):
         save_bundle(
             folder,
@@ -49,7 +56,7 @@ def keep_model(task: KeepTask, entry: Path) -> None:
             held_out=test.windows,
             held_out_labels=test.labels,
             step=test.step,
-            derived=read_json(source.recordings / "description.json")["derived"],
+            derived=description["derived"],
             precisions=model.export,
             cell={
                 "dataset": cell.dataset,
@@ -71,6 +78,9 @@ def keep_model(task: KeepTask, entry: Path) -> None:
                 "versions": {package: version(package) for package in PACKAGES},
                 "settings": (shipped.method if shipped else method).classifier_spec.settings,
                 "data": read_json(source.recordings / "files.json"),
+                "citation": description["citation"],
+                "terms": description["terms"],
+                "description": model.description,
             },
         )
     remove(checkpoints)
@@ -78,8 +88,19 @@ def keep_model(task: KeepTask, entry: Path) -> None:
         log.warning("%s: %s", model.name, warning)
 
 
+def _recall_by_dataset(predictions: pd.DataFrame, segments: pd.DataFrame) -> dict[str, Any]:
+    datasets = predictions["trial"].map(segments.groupby("trial")["dataset"].first())
+    right = predictions["predicted"] == predictions["label"]
+    return {
+        str(name): own.groupby(predictions["label"]).mean().to_dict()
+        for name, own in right.groupby(datasets, sort=False)
+    }
+
+
 def _with_context(method: Method, side: Side, unknown: float) -> Fitted:
     index = side.index
     subjects = natural_sort(set(index.subjects.tolist()))
-    rejector = Rejector.fit(index, unknown) if unknown else None
+    rejector = (
+        Rejector.fit(index, unknown, method.classifier_spec.any_orientation) if unknown else None
+    )
     return Fitted(method, index.windows, fit_smoother(index, method.classes), subjects, rejector)

@@ -20,8 +20,7 @@ FILE = "model.pickle.zst"
 
 def unfitted(cell: Cell, side: Side, seed: int, checkpoints: Path | None) -> tuple[Method, Choice]:
     """With the settings that nested cross-validation chooses on `side`."""
-    specs = cell.feature_spec, cell.classifier_spec
-    choice = choose(*specs, side, cell.protocol_spec, seed, checkpoints)
+    choice = choose(*cell.specs, side, cell.protocol_spec, seed, checkpoints)
     return Method(cell.feature_spec, choice.spec, seed), choice
 
 

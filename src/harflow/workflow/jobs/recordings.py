@@ -6,7 +6,7 @@ from pathlib import Path
 from harflow.core import cache
 from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
-from harflow.core.files import sha256, write_json
+from harflow.core.files import read_json, sha256, write_json
 from harflow.core.registry import is_import_path, load
 from harflow.datasets.prepare import Selection, describe, prepare
 from harflow.signals.recordings import Recordings
@@ -22,6 +22,8 @@ def read(task: ImportTask, folder: Path) -> tuple[Recordings, ReadReport]:
     dataset, report = task.dataset, ReadReport()
     with about(dataset.place):
         reader = load(task.target)
+        if task.members:
+            return reader(task)
         if is_import_path(dataset.reader):
             reader = reader(dataset.reader)
         selection, options = Selection(**dataset.selection), dict(dataset.options)
@@ -33,10 +35,13 @@ def read(task: ImportTask, folder: Path) -> tuple[Recordings, ReadReport]:
 def import_recordings(task: ImportTask, entry: Path) -> None:
     dataset = task.dataset
     recordings, report = read(task, task.raw)
-    files = {name: sha256(path) for name, path in visible_files(task.raw).items()}
+    own = {} if task.members else visible_files(task.raw)
+    files = {name: sha256(path) for name, path in own.items()}
     if task.files not in (None, files):
         raise HarflowError(f"{task.raw} changed during this run. Run the same command again.")
-    description = describe(recordings, report)
+    for member, folder in task.members.items():
+        files |= {f"{member}/{n}": sha for n, sha in read_json(folder / "files.json").items()}
+    description = describe(recordings, report) | {"members": list(task.members)}
     with cache.writing(entry) as folder:
         recordings.save(folder)
         write_json(folder / "description.json", description)
@@ -45,7 +50,7 @@ def import_recordings(task: ImportTask, entry: Path) -> None:
     counts = description["samples"], recordings.layout.rate, len(description["subjects"])
     log.log(NOTICE, "%s: %d samples at %g Hz from %d subjects", dataset.name, *counts)
     for heading, text in (("Cite", report.citation), ("Terms", report.terms)):
-        if text:
+        if text and not task.members:  # they have said it
             log.log(NOTICE, "  %s: %s", heading, text)
     for warning in report.warnings:
         log.warning("%s: %s", dataset.name, warning)
