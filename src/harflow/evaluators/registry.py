@@ -3,6 +3,7 @@
 EVALUATORS = (
     "smoothing",
     "bouts",
+    "counts",
     "open_set",
     "robustness",
     "personalisation",
