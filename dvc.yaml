@@ -29,6 +29,7 @@ stages:
       - results/${study}/predictions.parquet: {persist: true}
       - results/${study}/smoothed.parquet: {persist: true}
       - results/${study}/report.html: {persist: true}
+      - results/${study}/figures: {persist: true}
       - results/${study}/plots: {cache: false, persist: true}
       # Times differ in every run, so these tables are DVC's. The others are git's.
       - results/${study}/tables/cost.csv: {persist: true}

@@ -149,7 +149,7 @@ class _Grids:
         if spec.kind == "leave_one_dataset_out" and len(dataset.members) < 2:
             raise HarflowError(
                 f"{self.names.place(used_at)}: `{name}` needs several datasets in one, and "
-                f"'{dataset.name}' is not. Define one as `both: {{combine: [a, b]}}` under `datasets`."
+                f"'{dataset.name}' is not. Add `both: {{combine: [a, b]}}` to `datasets`."
             )
         if spec.kind != "holdout" or spec.test_subjects or spec.test_trials:
             return spec

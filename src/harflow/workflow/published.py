@@ -17,6 +17,7 @@ OUTPUTS = (
     "report.html",
     "tables",
     "plots",
+    "figures",
     "models",
 )
 MANIFEST = "manifest.json"

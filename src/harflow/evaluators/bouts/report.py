@@ -125,7 +125,7 @@ def _figures(found: Bouts, what: str) -> list[Figure]:
         ]
         caption = (
             f"{kind} trial of {len(ranked)}: subject {subject}, trial {trial}, "
-            f"F1 {score(ranked['f1'].iloc[place])}. {what} Grey is no activity, white unscored."
+            f"F1 {score(ranked['f1'].iloc[place])}. {what} Grey is no activity, blank unscored."
         )
         draw = partial(_trial, true, predicted, scored_time, labels, found.rate)
         figures.append(Figure(draw, caption))
