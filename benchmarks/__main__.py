@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harflow.core.errors import HarflowError, invalid_choice
 
-NAMES = ("features", "grid", "training", "overhead", "release", "scale", "long_files")
+NAMES = ("features", "grid", "training", "overhead", "release", "scale", "long_files", "cohort")
 
 
 def main(names: list[str]) -> None:

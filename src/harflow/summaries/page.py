@@ -28,6 +28,7 @@ def colours_of(columns: pd.Index) -> dict[str, str]:
     spread = (hsv_to_rgb(0.618 * n % 1, 0.55, (240, 150, 200)[n % 3]) for n in count())
     others = chain(OTHER_COLOURS, (f"#{bytes(map(int, rgb)).hex()}" for rgb in spread))
     names = [name.removeprefix(ACTIVITY) for name in columns if name.startswith(ACTIVITY)]
+    names.sort(key=lambda name: name == "still")  # so that movement stands on the baseline
     return {name: COLOURS.get(name) or next(others) for name in names}
 
 
