@@ -9,7 +9,6 @@ from synthetic_signals import learnable_index
 
 from harflow.bundles.manifest import FORMAT_VERSION
 from harflow.bundles.save import Fitted, save_bundle
-from harflow.evaluation.trials import fit_smoother
 from harflow.features.spec import FeatureSpec
 from harflow.models.method import Method
 from harflow.models.rejection.rejector import Rejector
@@ -46,12 +45,6 @@ def unfamiliar(seconds=6, rate=20):
     return [9.8, 0, 0] + [8, 1, 3] * np.sin(2 * np.pi * 4 * time + [0, 1, 2])
 
 
-def with_context(method, side, unknown=0):
-    subjects = sorted(set(side.subjects.tolist()))
-    rejector = Rejector.fit(side, unknown) if unknown else None
-    return Fitted(method, side.windows, fit_smoother(side, method.classes), subjects, rejector)
-
-
 def bundle(folder, method, precisions=(), refitted=None, name="made", unknown=0):
     folder.mkdir(parents=True)
     names = {"features": method.preprocessor.spec.kind, "classifier": method.classifier_spec.kind}
@@ -59,8 +52,8 @@ def bundle(folder, method, precisions=(), refitted=None, name="made", unknown=0)
     save_bundle(
         folder,
         name=name,
-        fitted=with_context(method, TRAIN, unknown),
-        shipped=refitted and with_context(refitted, INDEX, unknown),
+        fitted=Fitted.of(method, TRAIN, unknown),
+        shipped=refitted and Fitted.of(refitted, INDEX, unknown),
         held_out=TEST.windows,
         held_out_labels=TEST.labels,
         step=10,

@@ -9,12 +9,14 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import FixedThresholdClassifier, GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from synthetic_bundles import INDEX, TEST, TRAIN, unfamiliar, with_context
+from synthetic_bundles import INDEX, TEST, TRAIN, unfamiliar
 
 import harflow
 from harflow.bundles.manifest import read_manifest
 from harflow.bundles.state import load_state
+from harflow.evaluation.trials import fit_smoother
 from harflow.library.arrays import WindowArray
+from harflow.models.rejection.rejector import Rejector
 
 X, y, NEW = WindowArray(TRAIN), TRAIN.labels, WindowArray(TEST)
 
@@ -74,11 +76,13 @@ def test_the_threshold_is_a_study_s_and_knows_only_the_training_subjects(is_plai
     else:
         estimator.fit(WindowArray(INDEX)[INDEX.subjects != "5"], y)
     folder = harflow.save_model(estimator, tmp_path / "model", unknown=0.1)
-    study = with_context(estimator.method_, TRAIN, unknown=0.1)
-    assert load_state(folder / "state")["rejector"]["threshold"] == study.rejector.threshold
+    assert (
+        load_state(folder / "state")["rejector"]["threshold"] == Rejector.fit(TRAIN, 0.1).threshold
+    )
     assert read_manifest(folder)["subjects"] == ["1", "2", "3", "4"]
     transitions = read_manifest(folder)["smoothing"]["transitions"]
-    assert is_plain or transitions == study.smoother.transitions.tolist()  # which needs trials
+    smoother = fit_smoother(TRAIN, estimator.classes_)  # which goes by trials
+    assert is_plain or transitions == smoother.transitions.tolist()
 
 
 def test_without_subjects_the_threshold_is_said_to_be_lenient(tmp_path):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from harflow.bundles.state import load_state, save_state
 from harflow.bundles.suitability import gravity_of
 from harflow.core.errors import HarflowError
 from harflow.core.files import sha256, write_json, write_text
+from harflow.core.ordering import natural_sort
+from harflow.evaluation.trials import fit_smoother
 from harflow.export.litert import LiteModel
 from harflow.export.operations import multiply_accumulates
 from harflow.export.rejection import with_rejector
@@ -33,6 +35,7 @@ from harflow.models.method import Method
 from harflow.models.rejection.rejector import Rejector
 from harflow.models.smoothing import Smoother
 from harflow.signals.channels import UNITS, kind_of
+from harflow.signals.index import WindowIndex
 from harflow.signals.windows import Windows
 
 LEAST_FLOAT32_AGREEMENT = 0.999
@@ -48,7 +51,15 @@ class Fitted:
     training: Windows
     smoother: Smoother
     subjects: list[str]
-    rejector: Rejector | None = None
+    rejector: Rejector | None
+
+    @classmethod
+    def of(cls, method: Method, train: WindowIndex, unknown: float | None) -> Self:
+        """With the rest of a model, fitted on the windows that `method` was."""
+        any_orientation = method.classifier_spec.any_orientation
+        rejector = Rejector.fit(train, unknown, any_orientation) if unknown else None
+        subjects = natural_sort(set(train.subjects.tolist()) - {""})
+        return cls(method, train.windows, fit_smoother(train, method.classes), subjects, rejector)
 
 
 def save_bundle(
@@ -114,7 +125,7 @@ def save_bundle(
         "exports": exports,
         "state": {path.name: sha256(path) for path in sorted((folder / STATE).iterdir())},
         "warnings": [*warnings, *(_warnings(exports, verification) if verification else ())],
-        "provenance": provenance,
+        "provenance": {"versions": {name: version(name) for name in PACKAGES}, **provenance},
         "any_orientation": kept.method.classifier_spec.any_orientation,
         "counts": counts or {},
     }
@@ -127,10 +138,6 @@ def save_bundle(
         manifest["warnings"] += rejection_warnings(kept.rejector)
     write_json(folder / MANIFEST, manifest)
     write_text(folder / CARD, card(manifest))
-
-
-def versions() -> dict[str, str]:
-    return {package: version(package) for package in PACKAGES}
 
 
 def _export(

@@ -38,6 +38,8 @@ class WindowEstimator(BaseEstimator):
 
     rate: float | None
     channels: Sequence[str] | None
+    _trained: WindowArray
+    _labels: np.ndarray | None
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -109,7 +109,7 @@ class WindowClassifier(ClassifierMixin, WindowEstimator):
         examples = Examples(sample.windows, values, np.arange(len(sample)))
         method.classifier.check(examples, np.unique(labels))
         unit = next((u for u in ("subject", "trial") if np.ptp(index.units(u))), "window")
-        if unit == "window" and getattr(method.classifier, "validation", 0):
+        if unit == "window" and getattr(method.classifier, "validation", None):
             warnings.warn(
                 "these windows have no subjects, so validation data is held out window by window "
                 "and flatters the model. Pass `subjects` to `fit`.",

@@ -233,7 +233,7 @@ def _read_files(
     for path in (*paths, *tables):
         if not path.exists():
             raise HarflowError(f"{path} does not exist. Check the path.")
-    settings = options.model_dump(exclude_unset=True) | {"channels": channels}
+    settings: dict[str, Any] = options.model_dump(exclude_unset=True) | {"channels": channels}
     copies, by_path = Copies(Path(os.devnull)), settings.setdefault("paths", {})
     for path in paths:
         copies.plan(path, root := place_of(path, options.pattern, names), tables)

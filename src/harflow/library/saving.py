@@ -12,18 +12,15 @@ from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 
 from harflow.bundles import manifest as bundles
-from harflow.bundles.save import LEAST_FLOAT32_AGREEMENT, Fitted, save_bundle, versions
+from harflow.bundles.save import LEAST_FLOAT32_AGREEMENT, Fitted, save_bundle
 from harflow.core.errors import HarflowError
 from harflow.core.files import atomic
-from harflow.core.ordering import natural_sort
 from harflow.core.validation import validate
-from harflow.evaluation.trials import fit_smoother
 from harflow.library.arguments import plain
 from harflow.library.arrays import with_names
 from harflow.library.base import SAMPLED_WINDOWS, doubt_of_units, given_features
 from harflow.library.estimators import Features, WindowClassifier
 from harflow.models.method import Method
-from harflow.models.rejection.rejector import Rejector
 from harflow.models.spec import ClassifierSpec
 from harflow.study.schema import KeptModel
 
@@ -69,10 +66,7 @@ def save_model(
     method, first = _method_of(estimator)
     X = first._trained
     index = with_names(X.window_index, "label", np.ravel(first._labels).astype(str))
-    subjects = natural_sort(set(index.subjects.tolist()) - {""})
     spec = method.classifier_spec
-    rejector = Rejector.fit(index, asked.unknown, spec.any_orientation) if asked.unknown else None
-    fitted = Fitted(method, index.windows, fit_smoother(index, method.classes), subjects, rejector)
     names = {"features": method.preprocessor.spec.kind, "classifier": spec.kind}
     sources = {key: X.description.get(key, "") for key in ("citation", "terms")}
     with atomic(folder) as scratch:
@@ -80,7 +74,7 @@ def save_model(
         save_bundle(
             scratch,
             name=folder.name,
-            fitted=fitted,
+            fitted=Fitted.of(method, index, asked.unknown),
             shipped=None,
             held_out=index.windows[:: 1 + len(index) // VERIFIED_WINDOWS],
             held_out_labels=None,
@@ -89,7 +83,7 @@ def save_model(
             precisions=list(dict.fromkeys(asked.export)),
             cell={"dataset": X.dataset, "window": X.shape[1], **names, "step": index.step},
             scores={},
-            provenance={"versions": versions(), "settings": spec.settings, **sources},
+            provenance={"settings": spec.settings, **sources},
             warnings=[doubt] if (doubt := doubt_of_units(index.windows)) else [],
         )
     for warning in bundles.read_manifest(folder)["warnings"]:

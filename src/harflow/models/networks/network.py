@@ -189,7 +189,7 @@ class Network(Classifier):
         return {"settings": settings, "fitted": self.state() if hasattr(self, "model_") else None}
 
     def __setstate__(self, state: State) -> None:
-        vars(self).update(state["settings"])
+        self.__dict__.update(state["settings"])
         if state["fitted"]:
             self.restore(state["fitted"])
 
