@@ -162,6 +162,22 @@ def test_one_of_several_recordings_in_a_file_is_picked(tmp_path):
     assert list(map(set, found)) == [{""}, {"x"}, {""}]
 
 
+def test_rows_that_name_no_file_stay_with_those_whom_they_were_for(tmp_path):
+    file, path = recorded(tmp_path / "a.csv", start=1.8e9), tmp_path / "labels.csv"
+    path.write_text("subject,start,end,label\nbob,0,5,x\nann,1800000002,1800000004,y\n")
+    with pytest.raises(HarflowError, match="--subject"):
+        opened(file, path).table.read()
+    path.write_text("subject,start,end,label\nbob,0,5,x\nann,2,4,y\n")
+    table = opened(file, path, subject="ann").table
+    assert spans_in(table) == [(2, 4, "y")]
+    save(table)
+    assert path.read_text() == "subject,start,end,label,file,source\nbob,0,5,x,,\n"
+
+    path.write_text("start,end,label\n1800000002,1800000004,y\n")
+    table.write(table.read()[0])
+    assert path.read_text() == "start,end,label,file,source\n2.0,4.0,y,a.csv,person\n"
+
+
 def test_a_projects_file_is_read_as_its_dataset_and_corrected_there(tmp_path):
     raw = tmp_path / "data/raw/mine"
     file = recorded(raw / "ann/sitting/a.csv")

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from harflow.cli.predict import MODEL_HELP
+from harflow.cli.predict import MODEL_HELP, TrustOption
 from harflow.cli.reading import Flags, with_flags
 from harflow.core.errors import HarflowError
 
@@ -30,13 +30,13 @@ def label(
     model: Annotated[Path | None, _text("BUNDLE", f"Show its suggestions. {MODEL_HELP}")] = None,
     at: Annotated[str, _text("START-END", "Open at these seconds, as in 12.5-40.")] = "",
     suggest: Annotated[str, _text("LABEL", "Suggest this label for the seconds of --at.")] = "",
-    subject: Annotated[str, _text("NAME", "Pick a subject, if the file has several.")] = "",
-    trial: Annotated[str, _text("NAME", "Pick a trial, if the file has several.")] = "",
+    subject: Annotated[
+        str, _text("NAME", "Pick a subject, if the file or table has several.")
+    ] = "",
+    trial: Annotated[str, _text("NAME", "Pick a trial, if the file or table has several.")] = "",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free port.")] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page in this computer's browser.")] = True,
-    trust: Annotated[
-        bool, typer.Option("--trust", help="Let the bundle import a third party's classifier.")
-    ] = False,
+    trust: TrustOption = False,
     *,
     flags: Flags,
 ) -> None:

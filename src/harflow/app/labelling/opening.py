@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -39,9 +40,7 @@ def open_recording(file: Path, table: Path, options: Options, wanted: dict[str, 
         name = os.path.relpath(file, folder)
         found = read_one(folder, name, _as_stored(folder, options), report)
         if not found:
-            raise HarflowError(
-                f"{table} corrects the recordings in its folder. Give a file of one."
-            )
+            raise HarflowError(f"{table} corrects the recordings beside it. Give a file of one.")
     else:
         folder = file if file.is_dir() else file.parent
         found = [(each, None) for each in read_recordings(file, options, report)]
@@ -49,15 +48,15 @@ def open_recording(file: Path, table: Path, options: Options, wanted: dict[str, 
     if not recording.passages:
         raise HarflowError(f"{file} has no two samples without a gap between. Raise --max-gap.")
     shares_file = sum(each.source == recording.source for each, _ in found) > 1
-    names = {"subject": recording.subject, "trial": recording.trial}
-    owner = {key: name for key, name in names.items() if name and shares_file}
+    names = {key: getattr(recording, key) or wanted.get(key, "") for key in ("subject", "trial")}
+    owner = {key: names[key] for key in names if shares_file and getattr(recording, key)}
     labels = [[np.atleast_1d(run.labels)] for run in runs or ()] or [
         passage.labels.blocks() if passage.labels else () for passage in recording.passages
     ]
     return Opened(
         " · ".join([str(file), *owner.values()]),
         recording,
-        RecordingTable(table, folder, recording, owner),
+        RecordingTable(table, folder, replace(recording, **names), owner),
         [span for span in _spans(recording, labels) if span["label"]],
         corrects,
         merged(report.warnings, {table.rows.file for table in recording.tables}),
@@ -69,9 +68,7 @@ def _as_stored(raw: Path, flags: Options) -> Options:
     declared = yaml_files(raw.parents[2] / "config/datasets").get(raw.name)
     content = Document.read(declared).content if declared else {}
     if content.get("reader") != "files":
-        raise HarflowError(
-            f"{raw} is no dataset made by `harflow add`, so it takes no corrections."
-        )
+        raise HarflowError(f"{raw} takes no corrections, as `harflow add` did not make it.")
     if flags.model_fields_set:
         raise HarflowError(f"this file is read as {declared} says. Leave out the reading flags.")
     options = Options.model_validate(content.get("options") or {})

@@ -55,7 +55,8 @@ class RecordingTable:
         self.path, self._recording = path, recording
         names = [recording.source, *(table.rows.file for table in recording.tables)]
         self._files = [absolute(folder / name) for name in names]
-        self._owner = {"file": os.path.relpath(self._files[0], path.parent), **owner}
+        owner = {"file": os.path.relpath(self._files[0], path.parent), **owner}
+        self._owner = {key: str(as_text(name)) for key, name in owner.items()}
 
     def read(self) -> tuple[Rows, list[str]]:
         """With the labels that other recordings have."""
@@ -80,14 +81,9 @@ class RecordingTable:
             return self._read()[0].version
 
     def _row(self, span: Span) -> dict[str, object]:
-        owner = {key: as_text(name) for key, name in self._owner.items()}
         times = {"start": round(span.start, DECIMALS), "end": round(span.end, DECIMALS)}
-        return {
-            **(span.cells or owner),
-            **times,
-            "label": as_text(span.label),
-            "source": span.source,
-        }
+        named = {"label": as_text(span.label), "source": span.source}
+        return {**(span.cells or self._owner), **times, **named}
 
     def _read(self) -> tuple[Rows, list[dict[str, str]], dict[str, str]]:
         """The own rows, the others, and the titles. Cells and titles go by their column's role."""
@@ -106,17 +102,23 @@ class RecordingTable:
         if self.path.name == CORRECTIONS:
             intervals = [replace(each, from_start=True) for each in intervals]
         own, spans = list(filter(self._owns, intervals)), []
-        for each, (start, end) in zip(
-            own, placed(own, self._recording) if own else [], strict=True
-        ):
+        times = placed(own, self._recording) if own else ()
+        for each, (start, end) in zip(own, times, strict=True):
             if "file" in each.owner or (end > 0 and start < duration_of(self._recording)):
+                # In seconds, a row without a file would fit other recordings too.
+                row = rows.pop(each.place) | (self._owner if _is_on_a_clock(each) else {})
                 given = {"label": each.label, "source": each.source or "person"}
-                spans.append(Span(start=start, end=end, cells=rows.pop(each.place), **given))
+                spans.append(Span(start=start, end=end, cells=row, **given))
         others = [_in_seconds(each, rows[each.place]) for each in intervals if each.place in rows]
         return Rows(spans=spans, version=key_of([span.cells for span in spans])), others, titles
 
     def _owns(self, interval: Interval) -> bool:
         """A name that leads from the table to a file means that file, and no other so called."""
+        for key in () if "file" in interval.owner else interval.owner:
+            if not getattr(self._recording, key):
+                raise HarflowError(
+                    f"{interval.place} names a {key}. Give this file's with --{key}."
+                )
         named = absolute(self.path.parent / interval.owner.get("file", ""))
         if named.is_file() and named not in self._files:
             return False
@@ -133,9 +135,13 @@ def duration_of(recording: Recording) -> float:
     return recording.passages[-1].start + len(recording.passages[-1].signals) / recording.rate
 
 
+def _is_on_a_clock(interval: Interval) -> bool:
+    return interval.start.is_text or interval.start.seconds > DATED
+
+
 def _in_seconds(interval: Interval, row: dict[str, str]) -> dict[str, str]:
     """Another recording's row. Its times stay as they are written, if that is in seconds."""
-    if interval.start.is_text or interval.start.seconds > DATED:
+    if _is_on_a_clock(interval):
         raise HarflowError(
             f"{interval.place} gives clock times for another recording, and the page writes "
             f"seconds, which cannot share a column with them. {ELSEWHERE}"
