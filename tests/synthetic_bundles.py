@@ -45,6 +45,10 @@ def unfamiliar(seconds=6, rate=20):
     return [9.8, 0, 0] + [8, 1, 3] * np.sin(2 * np.pi * 4 * time + [0, 1, 2])
 
 
+def with_context(method, side, unknown=0):
+    return Fitted.of(method, side, unknown)
+
+
 def bundle(folder, method, precisions=(), refitted=None, name="made", unknown=0):
     folder.mkdir(parents=True)
     names = {"features": method.preprocessor.spec.kind, "classifier": method.classifier_spec.kind}
@@ -52,8 +56,8 @@ def bundle(folder, method, precisions=(), refitted=None, name="made", unknown=0)
     save_bundle(
         folder,
         name=name,
-        fitted=Fitted.of(method, TRAIN, unknown),
-        shipped=refitted and Fitted.of(refitted, INDEX, unknown),
+        fitted=with_context(method, TRAIN, unknown),
+        shipped=refitted and with_context(refitted, INDEX, unknown),
         held_out=TEST.windows,
         held_out_labels=TEST.labels,
         step=10,
