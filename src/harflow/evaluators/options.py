@@ -19,12 +19,15 @@ class BaseOptions(Strict):
     needs_new: ClassVar[str] = (
         "window"  # or "trial", "subject", "dataset"; other cells are passed over
     )
+    needs_signals: ClassVar[bool] = True  # or else `provided` features will do
     uses_model: ClassVar[bool] = True  # if not, the cells of a dataset and protocol share its job
     fits: ClassVar[bool] = False  # whether it trains models of its own, and so takes as long
 
     def obstacle(self, features: FeatureSpec, classifier: ClassifierSpec) -> str | None:
         """Why a method cannot have it, in words that follow the cell's name."""
-        if features.kind != PROVIDED:
+        if self.fits and classifier.settings.get("tune_on") == "test":
+            return f"is tuned on test data, so `{self.grid_keys[0]}` could not compare it fairly."
+        if features.kind != PROVIDED or not self.needs_signals:
             return None
         return (
             f"cannot have `{self.grid_keys[0]}`, which needs features of raw windows, and not "

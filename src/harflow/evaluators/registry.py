@@ -9,4 +9,6 @@ EVALUATORS = (
     "personalisation",
     "exported",
     "transfer",
+    "sensors",
+    "learning_curve",
 )

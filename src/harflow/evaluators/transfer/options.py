@@ -16,7 +16,7 @@ class Options(BaseOptions):
     is_combined: bool = False
 
     def obstacle(self, features: FeatureSpec, classifier: ClassifierSpec) -> str | None:
-        return None
+        return None  # it is on unasked, so it must stop no study
 
     def parts(self) -> list[Self]:
         return [self] if self.is_combined else []

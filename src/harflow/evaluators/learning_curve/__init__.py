@@ -1,0 +1,1 @@
+"""The method trained on fewer people, to tell whether more would help."""

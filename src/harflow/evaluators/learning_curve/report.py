@@ -1,0 +1,128 @@
+"""learning_curve.csv and its section."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure as Drawing
+from matplotlib.ticker import MaxNLocator
+
+from harflow.evaluation import scores, statistics
+from harflow.evaluation.experiments import Rows
+from harflow.evaluation.metrics import Outcome, Scored, spread
+from harflow.evaluation.results import Evaluation, Reporting
+from harflow.evaluators.learning_curve.options import DRAWS
+from harflow.report import drawing, formatting
+from harflow.report.blocks import Column, Figure, Note, Part, Row, table
+from harflow.report.formatting import ACCURACY, CELL, INTERVAL, MACRO_F1, number, points, span
+from harflow.report.view import DatasetView
+
+LEAD = (
+    f"The method is trained again on so many of each fold's training subjects, drawn {DRAWS} "
+    "times, and tested on the same people as before. The last point is the cell itself, trained on "
+    "all of them. The gain from using all is tested by flipping the sign of each test subject's."
+)
+MOST_DRAWN = 4
+NEGLIGIBLE = 0.01  # a gain in accuracy that is not worth twice the people
+HELPING, LEVEL, UNCLEAR = "still helping", "levelled off", "cannot tell"
+SAYING = {
+    HELPING: "More people are still helping.",
+    LEVEL: "The curve has levelled off: more people of the same kind add little.",
+    UNCLEAR: "The test subjects cannot tell whether more people are still helping.",
+}
+# fmt: off
+COLUMNS = [
+    "training_subjects", "draws", "accuracy", "macro_f1", "accuracy_low", "accuracy_high",
+    "accuracy_draw_sd", "subjects", "gain", "gain_low", "gain_high", "p", "verdict",
+]
+# fmt: on
+SHOWN = [
+    *CELL,
+    Column("Training subjects", "training_subjects", number),
+    ACCURACY,
+    INTERVAL,
+    MACRO_F1,
+    Column("Gain from using all, points", "gain", points),
+    Column("95% interval", lambda row: span(row, "gain", points), str),
+    Column("p", "p", formatting.p_value),
+]
+
+
+def score(scored: Scored, found: Evaluation) -> Rows:
+    """The verdict stands in one row: that with the nearest to half of the training subjects."""
+    answers, whole = found.tables["answers"], scored.outcome
+    available = answers.groupby("fold")["available"].first().mean()
+    counts = sorted(count for count in found.options.learning_curve if count < available)
+    half = min(counts, key=lambda count: abs(np.log(2 * count / available)), default=None)
+    for count in counts:
+        own = answers[answers["training_subjects"] == count]
+        outcome = Outcome(own.assign(seed=own["seed"] * DRAWS + own["draw"]))
+        test = statistics.paired_test(whole.subject_accuracy - outcome.subject_accuracy)
+        verdict = HELPING if test.low > 0 else LEVEL if test.high < NEGLIGIBLE else UNCLEAR
+        yield _row(count, outcome) | {
+            "draws": outcome.seeds,
+            "accuracy_draw_sd": spread(scores.accuracy(outcome.pooled)),
+            "gain": test.difference,
+            "gain_low": test.low,
+            "gain_high": test.high,
+            "p": test.p,
+            "verdict": verdict if count == half else None,
+        }
+    yield _row(round(available, 1), whole) | {"draws": whole.seeds}
+
+
+def _row(count: float, outcome: Outcome) -> dict[str, object]:
+    return {
+        "training_subjects": count,
+        **outcome.with_interval("accuracy", scores.accuracy, outcome.resampled_accuracy),
+        "macro_f1": outcome.score(scores.macro_f1),
+        "subjects": len(outcome.subjects),
+    }
+
+
+def section(view: DatasetView) -> Part:
+    if not (cells := view.by_cell("learning_curve")):
+        return Part(view.name)
+    caption = "Accuracy on unseen people against the number trained on, with its 95% interval."
+    if len(cells) > MOST_DRAWN:
+        caption += f" The first {MOST_DRAWN} of {len(cells)} cells are shown."
+    drawn = cells[:MOST_DRAWN]
+    notes = [_note(row, own[-1]) for own in drawn for row in own if row["verdict"] in SAYING]
+    rows = [row for own in cells for row in own]
+    return Part(
+        view.name, [Figure(partial(_figure, drawn), caption)], [*notes, *table(rows, SHOWN)]
+    )
+
+
+def _note(row: Row, last: Row) -> Note:
+    interval = span(row, "gain", points) or "too few test subjects for an interval"
+    return Note(
+        f"{formatting.described(row)}: from {row['training_subjects']:g} to "
+        f"{last['training_subjects']:g} people, accuracy changes by {points(row['gain'])} points "
+        f"({interval}). {SAYING[row['verdict']]}"
+    )
+
+
+def _figure(cells: list[list[Row]]) -> Drawing:
+    figure, axes = drawing.canvas()
+    handles = []
+    for own, colour, marker in zip(cells, drawing.SERIES_COLOURS, drawing.MARKERS, strict=False):
+        low, middle, high = (
+            [row[f"accuracy{end}"] for row in own] for end in ("_low", "", "_high")
+        )
+        counts = [row["training_subjects"] for row in own]
+        axes.fill_between(counts, low, high, color=colour, alpha=0.15, lw=0)
+        handles += axes.plot(counts, middle, marker=marker, color=colour)
+    axes.set(xlabel="Training subjects", ylabel="Accuracy (%)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    drawing.as_percent(axes.yaxis)
+    drawing.legend(figure, handles, formatting.short_names([own[0] for own in cells]))
+    return figure
+
+
+REPORTING = Reporting(
+    "learning_curve",
+    COLUMNS,
+    score,
+    ("Learning curve", section, LEAD),
+    lambda row: (["learning_curve", f"{row['training_subjects']:g}"], ["accuracy"]),
+)
