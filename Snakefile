@@ -9,6 +9,7 @@ include: "rules/datasets.smk"
 include: "rules/features.smk"
 include: "rules/models.smk"
 include: "rules/device.smk"
+include: "rules/summaries.smk"
 include: "rules/report.smk"
 include: "rules/upkeep.smk"
 

@@ -26,6 +26,7 @@ stages:
     outs:
       - results/${study}/manifest.json: {persist: true}
       - results/${study}/models: {persist: true}
+      - results/${study}/summaries: {persist: true}
       - results/${study}/predictions.parquet: {persist: true}
       - results/${study}/smoothed.parquet: {persist: true}
       - results/${study}/report.html: {persist: true}

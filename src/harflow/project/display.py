@@ -21,6 +21,9 @@ DOING = {
     "keep": "bundling",
     "benchmark": "timing",
     "report": "reporting",
+    "summarise": "summarising",
+    "cohort": "tabulating",
+    "overview": "reporting",
 }
 MOST_JOBS_SHOWN = 8
 FEWEST_SECONDS_BETWEEN_LINES = 30.0

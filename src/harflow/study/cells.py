@@ -92,6 +92,15 @@ class ModelSpec:
 
 
 @dataclass(frozen=True)
+class SummarySpec:
+    name: str
+    model: str
+    bundle: Path | None  # None for a model that the study keeps
+    dataset: DatasetSpec
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Study:
     name: str
     description: str
@@ -102,8 +111,10 @@ class Study:
     published: list[tuple[Cell, dict[str, Any]]]
     content: dict[str, Any]  # its YAML, merged with that of the studies that it extends
     files: list[Path]  # of those studies and of its datasets
+    summaries: list[SummarySpec] = field(default_factory=list)
 
     @property
     def sources(self) -> dict[str, DatasetSpec]:
-        """The datasets that have raw files, also those that are only combined."""
-        return {each.name: each for dataset in self.datasets.values() for each in dataset.sources}
+        """The datasets that have raw files, also those that are only combined or summarised."""
+        used = [*self.datasets.values(), *(summary.dataset for summary in self.summaries)]
+        return {source.name: source for dataset in used for source in dataset.sources}

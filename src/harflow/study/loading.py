@@ -17,6 +17,7 @@ from harflow.study import asking, schema
 from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study, WindowSpec
 from harflow.study.documents import Document, overlay, place
 from harflow.study.names import Definitions, yaml_files
+from harflow.study.summaries import summary_of
 
 DEFAULT_STUDY = "quickstart"
 FOLDER_NAME = re.compile(r"\w[\w.+-]*")
@@ -39,6 +40,17 @@ def load_study(name: str, config: Path = Path("config")) -> Study:
     file = validate(schema.StudyFile, content, lambda keys: place(documents, keys))
     names = Definitions(file, documents, config)
     names.check_definitions()
+    if not (file.grids or file.summaries):
+        raise HarflowError(
+            f"{names.place(['grids'])}: the study has no work. Add a grid under `grids`."
+        )
+    for key in file.summaries:
+        if not FOLDER_NAME.fullmatch(key):
+            where = names.place(["summaries", key])
+            raise HarflowError(
+                f"{where}: a summary names its folder. Use letters, digits, _ and - only."
+            )
+    summaries = [summary_of(key, each, file.models, names) for key, each in file.summaries.items()]
     grids = _Grids(names)
     for grid_name, grid in file.grids.items():
         grids.add(grid_name, grid, grid.seeds or file.seeds)
@@ -51,6 +63,7 @@ def load_study(name: str, config: Path = Path("config")) -> Study:
             asking.ask(model.cell, asking.OPTIONS["open_set"], values, where)
     for cell in cells:
         cell.evaluators = asking.options_of(cell, grids.datasets)
+    used = [*grids.datasets.values(), *(summary.dataset for summary in summaries)]
     return Study(
         name,
         file.description,
@@ -60,7 +73,8 @@ def load_study(name: str, config: Path = Path("config")) -> Study:
         file.benchmark.model_dump(),
         [_published(i, entry, cells, models, names) for i, entry in enumerate(file.published)],
         content,
-        [*(document.path for document in documents), *names.files_of(grids.datasets.values())],
+        [*(document.path for document in documents), *names.files_of(used)],
+        summaries,
     )
 
 
@@ -219,6 +233,8 @@ def _published(
 
 
 def _only_cell(choice: schema.CellChoice, cells: list[Cell], names: Definitions, at: Keys) -> Cell:
+    if not cells:
+        raise HarflowError(f"{names.place(at)}: this needs a cell. Add a grid under `grids`.")
     for key in CELL_KEYS:
         if (wanted := getattr(choice, key)) is None:
             continue

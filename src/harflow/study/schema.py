@@ -15,6 +15,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.fields import Listed, Name, Precision, Share, Size, Some, Strict, as_name
 from harflow.datasets.download_name import download_name
 from harflow.evaluators.options import all_options
+from harflow.summaries.settings import Settings as SummarySettings
 
 Seed = Annotated[int, Field(ge=0, lt=2**31)]
 Settings = Annotated[dict[str, Any], BeforeValidator(lambda v: {} if v is None else v)]
@@ -158,6 +159,11 @@ class Benchmark(Strict):
     android_serial: str | None = None
 
 
+class Summary(SummarySettings):
+    model: str  # kept by the study, built in, or a bundle's folder
+    dataset: str
+
+
 class StudyFile(Strict):
     description: str = ""
     extends: str | None = None
@@ -166,7 +172,8 @@ class StudyFile(Strict):
     features: dict[str, Settings] = {}
     classifiers: dict[str, Settings] = {}
     protocols: dict[str, Settings] = {}
-    grids: Annotated[dict[str, Grid], Field(min_length=1)]
+    grids: dict[str, Grid] = {}
+    summaries: dict[str, Summary] = {}
     models: dict[str, KeptModel] = {}
     benchmark: Benchmark = Field(default_factory=Benchmark)
     published: list[Published] = []

@@ -21,9 +21,9 @@ from harflow.evaluators.options import all_options, target
 from harflow.features.registry import PROVIDED
 from harflow.features.spec import FeatureSpec
 from harflow.models.candidates import candidates
-from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study
+from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study, SummarySpec
 from harflow.timing.toolchain import toolchain_versions
-from harflow.workflow import tasks
+from harflow.workflow import summaries, tasks
 from harflow.workflow.fingerprint import Code, Fingerprints
 from harflow.workflow.published import adopt_imports, is_current
 from harflow.workflow.raw import RawData
@@ -333,7 +333,39 @@ class Plan:
             needs=[bundle, *self._needs([cell] if emulated else [])],
         )
 
+    def _cohort(self, summary: SummarySpec) -> Job:
+        kept = [] if summary.bundle else [self.bundles[summary.model]]
+        bundle, code = summary.bundle or kept[0].entry, self._code("summarise")
+        if summary.bundle:  # its files count as code, so dvc.yaml gets them as dependencies
+            files = {path: self.digests.of_file(path) for path in visible_files(bundle).values()}
+            code = replace(code, key=key_of(code.key, [*files.values()]), files=code.files | files)
+        people = [
+            self._add("summarise", task.who.subject or "unnamed", code, key, task, needs=[*kept])
+            for task, key in summaries.participant_tasks(
+                summary, bundle, self.raw[summary.dataset.name]
+            )
+        ]
+        cohort = summaries.CohortTask(summary, [job.entry for job in people])
+        code, keyed = self._code("cohort", assets=("report",)), [summary.model, summary.settings]
+        return self._add("cohort", summary.name, code, keyed, cohort, needs=people)
+
     def _results(self) -> Job:
+        name, report = self.study.name, self._report() if self.cells else None
+        cohorts = {summary.name: self._cohort(summary) for summary in self.study.summaries}
+        task, needs = summaries.OverviewTask(name, _entries(cohorts)), list(cohorts.values())
+        self.report = report or self._add(
+            "overview", name, self._code("overview"), [], task, needs=needs
+        )
+        entries = {job.entry: f"models/{key}" for key, job in self.bundles.items()}
+        entries |= {job.entry: f"summaries/{key}" for key, job in cohorts.items()}
+        own_code = sorted({job.own_code for job in self.jobs.values()} - {""})
+        publish = tasks.PublishTask("", {self.report.entry: ".", **entries}, own_code)
+        needs = [self.report, *self.bundles.values(), *needs]
+        job = self._add("publish", name, self._code("publish"), [], publish, needs=needs)
+        job.task = replace(publish, key=job.name)
+        return job
+
+    def _report(self) -> Job:
         study = self.study
         timed = {m.name: self._benchmark(self.bundles[m.name]) for m in study.models if m.export}
         reported = [p for p in visible_files(REPORTED_BENCHMARKS).values() if p.suffix == ".json"]
@@ -356,15 +388,9 @@ class Plan:
         keyed = key_of(study.name, json.dumps(study.content), datasets, benchmarks, folders)
         reporting = (target(name, part) for name in all_options() for part in ("options", "report"))
         code = self._code("report", *reporting, assets=("report",))
-        report = self.report = self._add("report", study.name, code, keyed, task, needs=needs)
+        report = self._add("report", study.name, code, keyed, task, needs=needs)
         report.needs += [job for job in self.jobs.values() if job.step in FOLD_STEPS]
-        entries = {entry: f"models/{name}" for name, entry in task.bundles.items()}
-        own_code = sorted({job.own_code for job in self.jobs.values()} - {""})
-        publish = tasks.PublishTask("", {report.entry: ".", **entries}, own_code)
-        needs = [report, *self.bundles.values()]
-        job = self._add("publish", study.name, self._code("publish"), [], publish, needs=needs)
-        job.task = replace(publish, key=job.name)
-        return job
+        return report
 
 
 def _entries(jobs: dict[str, Job]) -> dict[str, Path]:

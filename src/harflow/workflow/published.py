@@ -19,6 +19,7 @@ OUTPUTS = (
     "plots",
     "figures",
     "models",
+    "summaries",
 )
 MANIFEST = "manifest.json"
 SUMMARY = "summary.json"  # in the report's entry; published inside the manifest

@@ -18,11 +18,16 @@ def publish(task: PublishTask, folder: Path) -> None:
         shutil.copytree(
             cache.verified(entry), staged / destination, ignore=ignore, dirs_exist_ok=True
         )
-    (staged / "models").mkdir(exist_ok=True)
+    summary = read_json(staged / SUMMARY)
+    for path in sorted(staged.glob(f"summaries/*/{SUMMARY}")):
+        for key, lines in read_json(path).items():
+            summary[key] += lines
+        path.unlink()
+    for name in ("models", "summaries"):
+        (staged / name).mkdir(exist_ok=True)
     for name in OUTPUTS:
         with atomic(folder / name) as scratch:
             (staged / name).rename(scratch)
-    summary = read_json(staged / SUMMARY)
     remove(staged)
     files = {name: sha256(path) for name, path in published_files(folder).items()}
     manifest = {"key": task.key, "files": files, "summary": summary}
