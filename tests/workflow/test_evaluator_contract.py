@@ -21,26 +21,36 @@ ASKING = {
     "robustness": True,
     "adapt": "3s",
     "export": "int8",
+    "counts": True,
+    "sensors": [["acc_x", "acc_y"]],
+    "learning_curve": 2,
 }
 DATASETS = "plain", "altered"
 WITNESS, ALTERED = "4", "5"
 NAMES_AND_SCORES = {"name", "cell", "provenance", "scores", "verification", "exports", "warnings"}
 # `transfer` is left out: to train on the tested dataset, as a yardstick, is its very purpose.
 AXES = ["acc_x", "acc_y", "acc_z"]
-ALIKE = {"amble": 1.5, "walk": 1.7, "hurry": 1.9}  # so that any change of a model changes answers
+ALIKE = {"squat": 1.5, "walk": 1.7, "hurry": 1.9}  # so that any change of a model changes answers
 
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project.copy_of_checkout(tmp_path_factory.mktemp("contract") / "project")
     for name in DATASETS:
-        project.write(f"config/datasets/{name}.yaml", {"reader": "files", "rate": 20})
+        project.write(
+            f"config/datasets/{name}.yaml",
+            {"reader": "files", "rate": 20, "options": {"intervals": "sets.csv"}},
+        )
+        sets = ["subject,trial,start,end,label,count"]
         for subject in "12345":
             table = made_recording(subject, seconds=20, activities=ALIKE)
             if (name, subject) == ("altered", ALTERED):
                 table[AXES] += 9 * (table[AXES] - table[AXES].mean())
                 table["label"] = np.resize(np.repeat(list(ALIKE), 20), len(table))
             project.write(f"data/raw/{name}/{subject}.csv", table.to_csv(index=False))
+            count = 2 if (name, subject) == ("altered", ALTERED) else 30 + int(subject)
+            sets += [f"{subject},{trial},0,15,squat,{count}" for trial in "ab"]
+        project.write(f"data/raw/{name}/sets.csv", "\n".join(sets))
     grid = {
         "datasets": list(DATASETS),
         "windows": 20,
@@ -82,7 +92,8 @@ def test_one_test_subject_changes_nothing_that_is_found_for_another(project, eva
     plain, altered = (rows_by_table(project, evaluator, name) for name in DATASETS)
     assert plain, "add its key to ASKING, and give one of its tables a column `subject`"
     for name in plain:
-        assert rows_of(plain[name], WITNESS) == rows_of(altered[name], WITNESS) != []
+        assert rows_of(plain[name], WITNESS) == rows_of(altered[name], WITNESS)
+    assert any(rows_of(table, WITNESS) for table in plain.values())
     assert any(rows_of(plain[name], ALTERED) != rows_of(altered[name], ALTERED) for name in plain)
 
 

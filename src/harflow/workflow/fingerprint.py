@@ -14,13 +14,12 @@ from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 
-import harflow
 from harflow.core.digests import Digests, key_of, visible_files
 from harflow.core.own_code import LIBRARY_FOLDERS, project_folders
 from harflow.core.registry import split_target
 from harflow.workflow.imports import noted, parse
 
-PACKAGE = Path(harflow.__file__).parent
+PACKAGE = Path(__file__).parents[1]
 REGISTRIES = {f"harflow.{p}.registry" for p in ("datasets", "features", "models", "evaluators")}
 DISTRIBUTIONS = {"sklearn": "scikit-learn", "libarchive": "libarchive-c"}
 # Their versions cannot change a result.
