@@ -326,10 +326,11 @@ def test_long_names_neither_overprint_nor_leave_a_figure(tmp_path, monkeypatch):
         return image
 
     monkeypatch.setattr(drawing, "embed", checked)
-    labels = [f"Walking downstairs with a Heavy Bag, number {number}" for number in range(12)]
+    labels = [f"WALKING DOWNSTAIRS WITH A HEAVY BAG, {number}" for number in range(12)]
     subjects = [f"WMH-MOVEMENT-WEEK-{number}" for number in range(8)]
     study = full_study(subjects, labels, each=2)
-    cells = [replace(c, classifier=f"my_models.wide_{c.classifier}:Wrapped") for c in study.cells]
-    device = study.device.assign(model="a_model_whose_name_goes_on_and_on_" * 2)
+    cells = [replace(c, classifier=f"my_models.WIDE_{c.classifier}:Wrapped") for c in study.cells]
+    cells += [replace(cells[0], window=window) for window in (100, 104, 512)]
+    device = study.device.assign(model="A_MODEL_WHOSE_NAME_GOES_ON_AND_ON_" * 3)
     write_report(replace(study, cells=cells, device=device), tmp_path / "report.html")
     assert faults == []

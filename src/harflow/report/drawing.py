@@ -14,12 +14,15 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from harflow.report.formatting import shortened, tick_labels
 
 WIDTH, WIDE = 5.2, 6.5  # inches
 PIXELS_PER_INCH = 102
+HANDLE = 8  # the characters that a legend's marker and its margins take
 PALETTE = sns.color_palette("colorblind")
 BLUE, AMBER, GREEN, RED = PALETTE[:4]
 SERIES_COLOURS = [PALETTE[index] for index in (0, 1, 2, 4, 9, 3, 5, 7)]
@@ -87,21 +90,33 @@ def as_logarithmic(axis: Axis, format: Any) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def wrapped(text: str, width: int) -> str:
-    """On at most two lines."""
-    lines = textwrap.wrap(shortened(text, 2 * width), width)
-    return "\n".join([*lines[:1], shortened(" ".join(lines[1:]), width)]).strip()
+def characters_in(inches: float, names: Sequence[str]) -> int:
+    """How many characters of these names fit that width. Capitals take far more room than `il`."""
+    font = FontProperties(size=mpl.rcParams["legend.fontsize"])
+    plain = [shortened(name, 80) or " " for name in names]
+    widths = [text_to_path.get_text_width_height_descent(n, font, False)[0] / len(n) for n in plain]
+    return int(
+        0.92 * 72 * inches / max(*widths, font.get_size() / 2)
+    )  # a browser's font may differ
+
+
+def wrapped(text: str, inches: float) -> str:
+    """On at most two lines, at the size of a legend."""
+    width = characters_in(inches, [text])
+    first, *rest = textwrap.wrap(shortened(text, 200), width) or [""]
+    return f"{first}\n{shortened(' '.join(rest), width)}".strip()
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """One named row per item, the first on top."""
-    axes.set_yticks(range(len(names)), tick_labels(names, 66))
+    axes.set_yticks(range(len(names)), tick_labels(names, characters_in(4.4, names)))
     axes.set_ylim(len(names) - 0.4, -0.6)
 
 
 def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
     """Below the plot, in as many columns as fit. The figure grows to make room."""
-    names = tick_labels(names, 76)
-    columns = max(1, min(len(names), int(15 * figure.get_figwidth()) // (max(map(len, names)) + 7)))
+    room = characters_in(figure.get_figwidth(), names)
+    names = tick_labels(names, room - HANDLE)
+    columns = max(1, min(len(names), room // (max(map(len, names)) + HANDLE)))
     figure.set_figheight(figure.get_figheight() + 0.19 * -(-len(names) // columns))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)

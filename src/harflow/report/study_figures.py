@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -36,13 +37,25 @@ def lines(series: Mapping[str, Mapping[Any, float]], steps: Sequence[Any], label
         axes.set_xscale("log")
         axes.minorticks_off()
     names = formatting.tick_labels([str(step) for step in steps], 24)
-    crowded = len(names) * (max(map(len, names)) + 1) > 70
+    crowded = len(names) * (max(map(len, names)) + 1) > drawing.characters_in(4.4, names)
+    if not named:
+        names, crowded = _spaced(axes.xaxis.get_transform().transform(steps), names), False
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(list(place.values()), names, **slant)
     axes.set(xlabel=label, ylabel="Accuracy (%)")
     drawing.as_percent(axes.yaxis)
     drawing.legend(figure, handles, list(series)[:SERIES])
     return figure
+
+
+def _spaced(places: np.ndarray, names: Sequence[str]) -> list[str]:
+    """Without the names that would overprint the one before. The places ascend."""
+    gap = np.ptp(places) * (max(map(len, names)) + 1) / drawing.characters_in(4, names)
+    shown, last = [], -np.inf
+    for place, name in zip(places, names, strict=True):
+        shown.append(name if place - last >= gap else "")
+        last = place if shown[-1] else last
+    return shown
 
 
 def variance(shares: np.ndarray) -> Figure:
@@ -156,7 +169,8 @@ def trace_grid(recordings: Recordings, shown: Sequence[Trace], across: int, seco
         axes.set_prop_cycle(color=SERIES_COLOURS)
         signal = recordings.signals[first : first + length, columns]
         handles = axes.plot(np.arange(length) / layout.rate, signal, lw=0.8)
-        axes.set_title(drawing.wrapped(trace.title, 78 // across), y=1)
+        title = drawing.wrapped(trace.title, (drawing.WIDE - 1) / across)
+        axes.set_title(title, y=1, size=mpl.rcParams["legend.fontsize"])
     used = panels.flat[: len(shown)]
     low, high = min(a.get_ylim()[0] for a in used), max(a.get_ylim()[1] for a in used)
     ticks = MaxNLocator(3).tick_values(low, high)
