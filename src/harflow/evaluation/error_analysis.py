@@ -100,6 +100,8 @@ class LocatedErrors:
     def suspects(self) -> Iterator[dict[str, Any]]:
         for segment in self.worst_first:
             span = self._densest(segment)
+            if not self._run(segment, *span).contradicts:
+                continue
             if (cause := self._looks_like(segment, *span)) in SUSPECT:
                 yield self._row(segment, *span, cause)
 
@@ -129,8 +131,8 @@ class LocatedErrors:
             wrong_share=wrong.mean(),
             confidence=self._confidence[first:end].mean(),
             seconds=(starts[-1] - starts[0] + self._scored.cell.window) / self._rate,
-            at_start=starts[0] == self._start[self._edges[segment]],
-            at_end=starts[-1] == self._start[self._edges[segment + 1] - 1],
+            at_start=bool(starts[0] == self._start[self._edges[segment]]),
+            at_end=bool(starts[-1] == self._start[self._edges[segment + 1] - 1]),
         )
 
     def _row(self, segment: int, first: int, end: int, cause: str) -> dict[str, Any]:

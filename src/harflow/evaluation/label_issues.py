@@ -5,7 +5,6 @@ cannot have learnt their wrong label.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -28,7 +27,7 @@ LONG_RUN_S = 30  # of errors inside a segment, away from its neighbours
 class Run:
     """Consecutive windows of one segment, and their most frequent wrong answer."""
 
-    segment: int  # its place in `Evidence.segments`
+    segment: int  # its place among the tested segments
     predicted: str
     windows: int
     wrong_share: float
@@ -37,71 +36,62 @@ class Run:
     at_start: bool
     at_end: bool
 
+    @property
+    def contradicts(self) -> bool:
+        """Only then can the label be suspect."""
+        is_firm = self.windows >= ENOUGH_WINDOWS or self.confidence >= SURE
+        return is_firm and self.wrong_share >= CONTRADICTED
 
-@dataclass(frozen=True, eq=False)
+
 class Evidence:
-    """What one cell answered for all tested segments, against which each is judged."""
+    """What one cell answered for all tested segments, against which each is judged.
 
-    recordings: Recordings
-    segments: pd.DataFrame  # rows of `recordings.segments`, with `windows` and `wrong_share`
-    answers: pd.DataFrame  # for each of them, the share of its windows given to each class
+    `segments` are rows of `recordings.segments`, with `windows` and `wrong_share`. `answers` has,
+    for each of them, the share of its windows that was given to each class.
+    """
+
+    def __init__(
+        self, recordings: Recordings, segments: pd.DataFrame, answers: pd.DataFrame
+    ) -> None:
+        self._answers, self._wrong = answers, segments["wrong_share"].to_numpy()
+        self._subjects, self._labels = (
+            np.asarray(segments[key], str) for key in ("subject", "label")
+        )
+        enough = segments["windows"].to_numpy() >= ENOUGH_WINDOWS
+        self._contradicted = enough & (self._wrong >= CONTRADICTED)
+        labels = recordings.segments.query("label != ''").groupby("stretch")["label"]
+        self._before, self._after = (labels.shift(by)[segments.index].tolist() for by in (1, -1))
+        sensors = recordings.layout.of_kind("acc") or recordings.layout.of_kind("grav")
+        self._poses = [Poses(recordings, columns, segments) for columns in sensors.values()]
 
     def looks_like(self, run: Run) -> str:
         """Empty for errors that are too scattered to tell."""
-        own = self.segments.iloc[run.segment]
-        same_subject = self._subjects == own["subject"]
-        same_label = self._labels == own["label"]
-        rest = same_subject & (np.arange(len(same_subject)) != run.segment)
-        answered = self.answers[run.predicted].to_numpy()
-        wrong = self.segments["wrong_share"].to_numpy()
+        own, answered = run.segment, self._answers[run.predicted].to_numpy()
+        same_subject = self._subjects == self._subjects[own]
+        same_label = self._labels == self._labels[own]
+        rest = same_subject & (np.arange(len(same_subject)) != own)
         if any(
-            poses.is_unseen(run.segment, run.predicted)
+            poses.is_unseen(own, run.predicted)
             # A turn that the classifier copes with elsewhere explains nothing.
-            or (_mean(wrong[rest]) >= OFTEN_WRONG and poses.is_session_turned(run.segment))
+            or (_mean(self._wrong[rest]) >= OFTEN_WRONG and poses.is_session_turned(own))
             for poses in self._poses
         ):
             return TURNED_SENSOR
         # Other wrong labels, such as the second of two swapped files, make nobody hard.
         repeats = answered[rest & same_label & ~self._contradicted]
         unrelated = rest & ~same_label & (self._labels != run.predicted)
-        if _mean(repeats) >= HABITUAL or _mean(wrong[unrelated]) >= MOSTLY_WRONG:
+        if _mean(repeats) >= HABITUAL or _mean(self._wrong[unrelated]) >= MOSTLY_WRONG:
             return HARD_SUBJECT
         if _mean(answered[same_label & ~same_subject]) >= HABITUAL:
             return SIMILAR_CLASSES
-        is_firm = run.windows >= ENOUGH_WINDOWS or run.confidence >= SURE
-        if run.wrong_share < CONTRADICTED or not is_firm:
+        if not run.contradicts:
             return ""
         if run.at_start and run.at_end:
             return WRONG_LABEL
-        before, after = self._neighbours.loc[own.name]
-        if (run.at_start and before == run.predicted) or (run.at_end and after == run.predicted):
+        touched = [self._before[own]] * run.at_start + [self._after[own]] * run.at_end
+        if run.predicted in touched:
             return SHIFTED_BOUNDARY
         return WRONG_LABEL if run.seconds >= LONG_RUN_S else ""
-
-    @cached_property
-    def _poses(self) -> list[Poses]:
-        layout = self.recordings.layout
-        sensors = layout.of_kind("acc") or layout.of_kind("grav")
-        return [Poses(self.recordings, columns, self.segments) for columns in sensors.values()]
-
-    @cached_property
-    def _neighbours(self) -> pd.DataFrame:
-        """The label before each labelled segment, and the one after it, with no gap between."""
-        labels = self.recordings.segments.query("label != ''").groupby("stretch")["label"]
-        return pd.concat([labels.shift(1), labels.shift(-1)], axis=1).fillna("")
-
-    @cached_property
-    def _contradicted(self) -> np.ndarray:
-        wrong_share, windows = self.segments["wrong_share"], self.segments["windows"]
-        return np.asarray((wrong_share >= CONTRADICTED) & (windows >= ENOUGH_WINDOWS))
-
-    @cached_property
-    def _subjects(self) -> np.ndarray:
-        return np.asarray(self.segments["subject"], str)
-
-    @cached_property
-    def _labels(self) -> np.ndarray:
-        return np.asarray(self.segments["label"], str)
 
 
 def _mean(values: np.ndarray) -> float:

@@ -22,9 +22,8 @@ class Poses:
 
     def __init__(self, recordings: Recordings, columns: list[int], segments: pd.DataFrame) -> None:
         spans = zip(segments["row"], segments["length"], strict=True)
-        sums = np.array(
-            [recordings.signals[row : row + n, columns].sum(axis=0) for row, n in spans]
-        )
+        blocks = (recordings.signals[row : row + length, columns] for row, length in spans)
+        sums = np.reshape([block.sum(axis=0) for block in blocks], (-1, 3))
         self._up = ratio(sums, np.linalg.norm(sums, axis=1, keepdims=True))
         self._subjects, self._trials, self._labels = (
             np.asarray(segments[name], str) for name in ("subject", "trial", "label")

@@ -109,7 +109,8 @@ def wrapped(text: str, inches: float) -> str:
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """One named row per item, the first on top."""
-    axes.set_yticks(range(len(names)), tick_labels(names, characters_in(4.4, names)))
+    inches = axes.figure.bbox.width / axes.figure.dpi - 2.1
+    axes.set_yticks(range(len(names)), tick_labels(names, characters_in(inches, names)))
     axes.set_ylim(len(names) - 0.4, -0.6)
 
 
@@ -117,6 +118,7 @@ def legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None
     """Below the plot, in as many columns as fit. The figure grows to make room."""
     room = characters_in(figure.get_figwidth(), names)
     names = tick_labels(names, room - HANDLE)
-    columns = max(1, min(len(names), room // (max(map(len, names)) + HANDLE)))
+    widths = [len(name) + HANDLE for name in names]
+    columns = len(names) if sum(widths) <= room + HANDLE else max(1, room // max(widths))
     figure.set_figheight(figure.get_figheight() + 0.19 * -(-len(names) // columns))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)

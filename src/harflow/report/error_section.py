@@ -49,7 +49,7 @@ def errors(view: DatasetView) -> Part:
     for scored in others:
         blocks += folded(described(scored.cell.identity), _lists(view, scored), scored.caution)
     caption = f"The stretches with most errors of {described(best.key)}."
-    return Part(view.name, _figures(view, _rows(view, best), caption), blocks)
+    return Part(view.name, _figures(view, view.rows_of(best, "errors"), caption), blocks)
 
 
 def suspect_labels(view: DatasetView) -> Part:
@@ -64,7 +64,7 @@ def suspect_labels(view: DatasetView) -> Part:
     if commands := "\n".join(row["command"] for row in rows if row["command"]):
         note = "Each command opens one of these stretches. The next run uses what you correct."
         blocks += [Note(note), Code(commands)]
-    drawn = [[row[key] for key in WHOSE] for row in _rows(view, best)[:DRAWN]]
+    drawn = [[row[key] for key in WHOSE] for row in view.rows_of(best, "errors")[:DRAWN]]
     others = [row for row in rows if [row[key] for key in WHOSE] not in drawn]
     caption = "The worst doubtful stretches that are not drawn under Errors."
     return Part(view.name, _figures(view, others, caption), blocks)
@@ -83,12 +83,8 @@ def suspect_warnings(view: DatasetView) -> list[str]:
     return [f"{count} may be wrong: {'; '.join(named)}. See Doubtful labels in the report."]
 
 
-def _rows(view: DatasetView, scored: Scored) -> list[dict]:
-    return [row for row in view.rows("errors") if scored.key.items() <= row.items()]
-
-
 def _lists(view: DatasetView, scored: Scored) -> list[Block]:
-    if not (rows := _rows(view, scored)):
+    if not (rows := view.rows_of(scored, "errors")):
         return [Note(f"{described(scored.key)} makes no error.")]
     shares = np.cumsum([row["share_of_errors"] for row in rows])
     half = int(np.abs(shares - 0.5).argmin()) + 1
@@ -117,7 +113,7 @@ def _figures(view: DatasetView, rows: Sequence[Row], caption: str) -> list[Figur
     recordings = view.data.recordings
     if not rows or not recordings.layout.channels:
         return []
-    failing = {tuple(row[key] for key in WHOSE) for row in _rows(view, view.cells[0])}
+    failing = {tuple(row[key] for key in WHOSE) for row in view.rows_of(view.cells[0], "errors")}
     caption += " Beside each is a typical stretch of its label, and one of the answer."
     return [Figure(partial(_beside_typical, recordings, rows[:DRAWN], failing), caption)]
 

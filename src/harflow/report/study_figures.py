@@ -1,6 +1,6 @@
 """Figures of a study's experiments, models and data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -73,20 +73,33 @@ def variance(shares: np.ndarray) -> Figure:
 
 
 def trade_off(rows: Sequence[Row], costs: Sequence[float], label: str) -> Figure:
-    """Accuracy against a cost; a colour per model and a marker per precision."""
-    models = [formatting.marked(row["model"], row) for row in rows]
-    colours = dict(zip(dict.fromkeys(models), SERIES_COLOURS, strict=False))
-    markers = dict(zip(dict.fromkeys(row["precision"] for row in rows), MARKERS, strict=False))
+    """The accuracy of kept models against a cost."""
+    points = [
+        (formatting.marked(row["model"], row), row["precision"], cost, row["accuracy"])
+        for row, cost in zip(rows, costs, strict=True)
+    ]
+    figure = score_against_cost(points, label, "Accuracy (%)", formatting.number)
+    drawing.as_percent(figure.axes[0].yaxis)
+    return figure
+
+
+def score_against_cost(
+    points: Sequence[tuple[str, str, float, float]], x: str, y: str, format: Callable[[float], str]
+) -> Figure:
+    """Each has a name for its colour, a form for its marker, a cost (NaN: a line) and a score."""
+    names, forms, costs, scores = zip(*points, strict=True)
+    known = [form for form, cost in zip(forms, costs, strict=True) if pd.notna(cost)]
+    colours = dict(zip(dict.fromkeys(names), SERIES_COLOURS, strict=False))
+    markers = dict(zip(dict.fromkeys(known), MARKERS, strict=False))
     figure, axes = canvas(2.8)
-    for row, model, cost in zip(rows, models, costs, strict=True):
-        if model in colours:
-            look = {"color": colours[model], "mec": "white", "ms": 8}
-            axes.plot(cost, row["accuracy"], markers[row["precision"]], **look)
-    accuracy = [row["accuracy"] for row in rows]
-    axes.set(xscale="log", xlim=(min(costs) / 2, max(costs) * 2), xlabel=label)
-    axes.set(ylim=(min(accuracy) - 0.015, max(accuracy) + 0.015), ylabel="Accuracy (%)")
-    drawing.as_logarithmic(axes.xaxis, formatting.number)
-    drawing.as_percent(axes.yaxis)
+    for name, form, cost, score in (point for point in points if point[0] in colours):
+        if pd.isna(cost):
+            axes.axhline(score, color=colours[name], ls="--", lw=1.2)
+        else:
+            axes.plot(cost, score, markers[form], color=colours[name], mec="white", ms=8)
+    axes.set(xscale="log", xlim=(np.nanmin(costs) / 2, np.nanmax(costs) * 2), xlabel=x)
+    axes.set(ylim=(min(scores) - 0.015, max(scores) + 0.015), ylabel=y)
+    drawing.as_logarithmic(axes.xaxis, format)
     handles = [Line2D([], [], color=colour, lw=5) for colour in colours.values()]
     handles += [Line2D([], [], color=GREY, marker=marker, ls="") for marker in markers.values()]
     drawing.legend(figure, handles, [*colours, *markers])

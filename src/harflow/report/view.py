@@ -27,11 +27,17 @@ class DatasetView:
         rows = found[found["dataset"] == self.name].to_dict("records")
         return sorted(rows, key=lambda row: bool(row.get("caution")))
 
+    def rows_of(self, scored: Scored, table: str) -> list[dict[str, Any]]:
+        return _of_cell(scored, self.rows(table))
+
     def by_cell(self, table: str) -> list[list[dict[str, Any]]]:
         """The rows of each cell that has some, in the order of `cells`."""
         rows = self.rows(table)
-        found = ([row for row in rows if s.key.items() <= row.items()] for s in self.cells)
-        return [own for own in found if own]
+        return [own for scored in self.cells if (own := _of_cell(scored, rows))]
+
+
+def _of_cell(scored: Scored, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [row for row in rows if scored.key.items() <= row.items()]
 
 
 def dataset_views(results: StudyResults, analysis: Analysis) -> list[DatasetView]:

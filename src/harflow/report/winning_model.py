@@ -18,9 +18,8 @@ from harflow.report.view import DatasetView
 def winning_model(view: DatasetView) -> tuple[str, str]:
     """In words, and the entry of a study that would keep it if none does yet."""
     best = view.cells[0]
-    own = [row for row in view.rows("device") if best.key.items() <= row.items()]
-    exported = [row for row in view.rows("exported") if best.key.items() <= row.items()]
-    files = {row["precision"]: row["bytes"] for row in [*exported, *own]}
+    rows = [*view.rows_of(best, "exported"), *view.rows_of(best, "device")]
+    files = {row["precision"]: row["bytes"] for row in rows}
     sizes = [f"{size(count)} as {precision}" for precision, count in files.items()]
     if parameters := best.summary["parameters"]:
         weights = f"which are {size(BYTES_PER_PARAMETER * parameters)} as float32"
