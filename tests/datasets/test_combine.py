@@ -10,7 +10,7 @@ from harflow.signals.stretches import ReadReport, Stretch
 from harflow.splits.coarse import at_one_level
 from harflow.splits.copies import verify_members_differ
 from harflow.splits.leakage import LeakageError, verify
-from harflow.splits.protocols import NEVER_TESTED, assign_folds
+from harflow.splits.protocols import assign_folds
 from harflow.splits.spec import ProtocolSpec
 
 FINE = ["walking", "upstairs", "downstairs"]
@@ -62,16 +62,11 @@ def test_what_cannot_be_combined_is_named(other, message):
         combine([member("a", FINE), other], Selection())
 
 
-def test_each_dataset_is_tested_in_turn_or_trained_on_itself():
+def test_each_dataset_is_tested_in_turn():
     index = windows(member("z", FINE, subjects="123"), member("b", ["walking"]), member("a", FINE))
     names = index.recordings.segments["dataset"].to_numpy()[index.segment]
     folds = assign_folds(index, ProtocolSpec("leave_one_dataset_out"))
     assert set(zip(names, folds, strict=True)) == {("z", 0), ("b", 1), ("a", 2)}
-    folds = assign_folds(index, ProtocolSpec("within_datasets", folds=3))
-    assert dict(zip(index.subjects, folds, strict=True)) == {
-        **{"z/1": 0, "z/2": 1, "z/3": 2, "a/1": 3, "a/2": 4},
-        **dict.fromkeys(["b/1", "b/2"], NEVER_TESTED),  # one label
-    }
 
 
 @pytest.mark.parametrize(

@@ -20,31 +20,22 @@ def assign_folds(index: WindowIndex, protocol: ProtocolSpec) -> np.ndarray:
         return _dealt(order, len(index), protocol)
     used, segment = np.unique(index.segment, return_inverse=True)
     segments = index.recordings.segments.iloc[used]
-    if protocol.kind in ("leave_one_dataset_out", "within_datasets"):
-        return _by_dataset(segments, protocol)[segment]
+    if protocol.kind == "leave_one_dataset_out":
+        return _dataset_ranks(segments)[segment]
     if protocol.kind == "holdout":
         return np.where(_held_out(segments, protocol), 0, NEVER_TESTED)[segment]
     ranks = _subject_ranks(segments) if protocol.unit == "subject" else _trial_ranks(segments)
     return _dealt(ranks, ranks.max() + 1, protocol)[segment]
 
 
-def _by_dataset(segments: pd.DataFrame, protocol: ProtocolSpec) -> np.ndarray:
-    """In the order of `combine`. On its own, a dataset needs two subjects and two labels."""
+def _dataset_ranks(segments: pd.DataFrame) -> np.ndarray:
+    """In the order of `combine`."""
     if "dataset" not in segments or segments["dataset"].nunique() < 2:
         raise HarflowError(
-            f"`{protocol.kind}` needs windows from two datasets or more. Join them, as in "
+            "`leave_one_dataset_out` needs windows from two datasets or more. Join them, as in "
             "`datasets: {both: {combine: [a, b]}}`, or use `subject_kfold`."
         )
-    datasets = pd.factorize(segments["dataset"])[0]
-    if protocol.kind == "leave_one_dataset_out":
-        return np.asarray(datasets)
-    folds = np.full(len(segments), NEVER_TESTED)
-    for own in (datasets == code for code in range(datasets.max() + 1)):
-        dealt = _subject_ranks(segments[own]) % protocol.folds
-        labels = segments["label"][own]
-        if all(labels[dealt != fold].nunique() > 1 for fold in np.unique(dealt)):
-            folds[own] = folds.max() + 1 + dealt
-    return folds
+    return np.asarray(pd.factorize(segments["dataset"])[0])
 
 
 def _dealt(ranks: np.ndarray, units: int, protocol: ProtocolSpec) -> np.ndarray:

@@ -11,7 +11,6 @@ SETTINGS = {
     "shuffled_kfold": ("folds", "seed"),
     "cross_dataset": ("train",),
     "leave_one_dataset_out": (),
-    "within_datasets": ("folds",),  # by subject, with each combined dataset trained on itself
 }
 
 
