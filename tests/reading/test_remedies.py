@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from exports import ACC, GYRO, G, acc, assert_follows, clock, gyro, linear, read, table, write
 
-from harflow.cli.reading import reading_options
+from harflow.cli.reading import Flags
 from harflow.core.errors import HarflowError
 
 T = clock()
@@ -19,7 +19,7 @@ def followed(path, facts):
     """Gives every flag that the errors suggest. `facts` fill the blanks that they leave."""
     flags = {"unit": [], "column": []}
     for _ in range(3):
-        options = reading_options(units=flags["unit"], columns=flags["column"])
+        options = Flags(units=flags["unit"], columns=flags["column"]).options()
         try:
             return read(path, **options.model_dump(exclude_defaults=True))[0]
         except HarflowError as error:

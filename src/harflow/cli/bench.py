@@ -38,6 +38,7 @@ PLACES = {
 NOT_CYCLES = "Instructions are per window, and the emulator's: they are not a chip's cycles."
 
 
+@reading.with_flags
 def bench(
     bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A model's folder.")],
     target: Annotated[
@@ -59,13 +60,8 @@ def bench(
         str | None, typer.Option(help="Which phone, as `adb devices` lists it.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the rows as JSON.")] = False,
-    rate: reading.RateOption = None,
-    units: reading.UnitsOption = None,
-    columns: reading.ColumnsOption = None,
-    time_unit: reading.TimeUnitOption = None,
-    signs: reading.SignsOption = None,
-    encoding: reading.EncodingOption = None,
-    decimal: reading.DecimalOption = None,
+    *,
+    flags: reading.Flags,
 ) -> None:
     """Measure the size, speed and memory of a bundle's exports."""
     from harflow.inference.outputs import without_runtime_banner
@@ -77,10 +73,7 @@ def bench(
     if recording:
         if "cortex_m4" not in targets:
             raise HarflowError("only cortex_m4 uses --recording. Add `--target cortex_m4`.")
-        options = reading.reading_options(
-            rate, units, columns, time_unit, signs, encoding=encoding, decimal=decimal
-        )
-        settings = options.model_dump(exclude_defaults=True)
+        settings = flags.options().model_dump(exclude_defaults=True)
         with without_runtime_banner():
             windows = recorded_windows(bundle, recording, settings)
     with without_runtime_banner():

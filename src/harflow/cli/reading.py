@@ -20,49 +20,30 @@ def _flag(name: str, metavar: str, text: str) -> Any:
     )
 
 
-RateOption = Annotated[
-    float | None, _flag("--rate", "HZ", "The sampling rate of a file with no time column.")
-]
-UnitsOption = Annotated[
-    list[str] | None, _flag("--unit", "SENSOR=UNIT", "A sensor's unit, as in acc=g or gyro=deg/s.")
-]
-ColumnsOption = Annotated[
-    list[str] | None,
-    _flag(
-        "--column",
-        "COLUMN=USE",
-        "Read a column, given by title or number, as a channel such as acc_x, or as time, "
-        "subject, trial, label, sensor, device or ignore.",
-    ),
-]
-TimeUnitOption = Annotated[
-    str | None,
-    _flag("--time-unit", "UNIT", "The time column's unit: s, ms, us, ns, min, h or days."),
-]
-SignsOption = Annotated[
-    str | None,
-    _flag(
-        "--signs",
-        "android|ios",
-        "The sign convention of acceleration. Lying face up, Android reads +9.8 on z and iOS -9.8.",
-    ),
-]
-EncodingOption = Annotated[
-    str | None, _flag("--encoding", "NAME", "The text encoding, such as cp1251.")
-]
-DecimalOption = Annotated[
-    str | None, _flag("--decimal", "MARK", "The decimal mark, a comma or a point.")
-]
-
-
 @dataclass(frozen=True)
 class Flags:
     """Each field is a flag, and is named as in `Options`."""
 
-    rate: RateOption = None
-    units: UnitsOption = None
-    columns: ColumnsOption = None
-    time_unit: TimeUnitOption = None
+    rate: Annotated[
+        float | None, _flag("--rate", "HZ", "The sampling rate of a file with no time column.")
+    ] = None
+    units: Annotated[
+        list[str] | None,
+        _flag("--unit", "SENSOR=UNIT", "A sensor's unit, as in acc=g or gyro=deg/s."),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _flag(
+            "--column",
+            "COLUMN=USE",
+            "Read a column, given by title or number, as a channel such as acc_x, or as time, "
+            "subject, trial, label, sensor, device or ignore.",
+        ),
+    ] = None
+    time_unit: Annotated[
+        str | None,
+        _flag("--time-unit", "UNIT", "The time column's unit: s, ms, us, ns, min, h or days."),
+    ] = None
     timezone: Annotated[
         str | None,
         _flag(
@@ -80,13 +61,30 @@ class Flags:
             "Interpolate across pauses up to this long. Default: 0.1, or 2.5 sampling periods.",
         ),
     ] = None
-    signs: SignsOption = None
-    encoding: EncodingOption = None
-    decimal: DecimalOption = None
+    signs: Annotated[
+        str | None,
+        _flag(
+            "--signs",
+            "android|ios",
+            "The sign convention of acceleration. Lying face up, Android reads +9.8 on z and iOS -9.8.",
+        ),
+    ] = None
+    encoding: Annotated[
+        str | None, _flag("--encoding", "NAME", "The text encoding, such as cp1251.")
+    ] = None
+    decimal: Annotated[
+        str | None, _flag("--decimal", "MARK", "The decimal mark, a comma or a point.")
+    ] = None
 
     def options(self, **more: Any) -> "Options":
         """`more` are other keys of `Options`. Those that are None or empty stay unset."""
-        return reading_options(**vars(self), **more)
+        from harflow.core.validation import validate
+        from harflow.reading.options import Options
+
+        pairs = {"units": _pairs("--unit", self.units), "columns": _pairs("--column", self.columns)}
+        given = vars(self) | pairs | more
+        settings = {key: value for key, value in given.items() if value is not None and value != {}}
+        return validate(Options, settings, lambda keys: str(keys[0]))
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -103,29 +101,6 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
-
-
-def reading_options(
-    rate: float | None = None,
-    units: list[str] | None = None,
-    columns: list[str] | None = None,
-    time_unit: str | None = None,
-    signs: str | None = None,
-    **more: object,
-) -> "Options":
-    from harflow.core.validation import validate
-    from harflow.reading.options import Options
-
-    given = {
-        "rate": rate,
-        "units": _pairs("--unit", units),
-        "columns": _pairs("--column", columns),
-        "time_unit": time_unit,
-        "signs": signs,
-        **more,
-    }
-    settings = {key: value for key, value in given.items() if value is not None and value != {}}
-    return validate(Options, settings, lambda keys: str(keys[0]))
 
 
 def _pairs(flag: str, texts: list[str] | None) -> dict[str, str]:

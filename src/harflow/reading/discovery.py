@@ -11,9 +11,7 @@ from typing import TypeVar
 
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
-from harflow.reading.file_names import is_among as is_among
-from harflow.reading.file_names import is_sensor_file as is_sensor_file
-from harflow.reading.file_names import without_sensor as without_sensor
+from harflow.reading.file_names import is_sensor_file, without_sensor
 from harflow.reading.options import Options
 from harflow.reading.patterns import ARCHIVE, EXTENSION, without_extensions
 from harflow.reading.source import Beside

@@ -22,7 +22,7 @@ from harflow.signals.channels import kind_of, position_of, sensor_of
 
 SLOWEST_HZ = 4  # a step or a stroke takes about half a second
 SHORTEST_WINDOW_S = 1.0
-FASTEST_MOTION_HZ = 30  # a root mean square
+FASTEST_MOTION_HZ = 35  # a root mean square
 MOVING = 1.0  # m/s²; below it, a sensor's noise may be all there is
 LONGEST_DROPOUT_S = 5  # a longer gap is a pause in the recording
 NOTABLE_LOSS, NOTABLE_FILLING = 0.2, 0.05  # shares of its time, and of its samples
@@ -54,7 +54,7 @@ def clock_warnings(rows: Rows, stream: TimedSamples) -> Iterator[str]:
             f"was read at {rate:.3g} Hz, and steps too long for that are gaps. Split the file "
             "where the rate changes, or raise `max_gap` (--max-gap) to interpolate them."
         )
-    elif any(column.use == "time" for column in rows.columns):
+    elif any(column.use == "time" for column in rows.columns) and not rows.source.holds_values:
         yield from _losses(rows.file, pieces, rate)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from harflow.datasets.published import pieces
+from harflow.datasets.stamps import interpolated
 from harflow.signals.resampling import resample
 from harflow.signals.stretches import ReadReport
 
@@ -55,5 +56,4 @@ def _resampled(seconds: np.ndarray, acc: np.ndarray) -> np.ndarray:
     typical_rate = 1 / float(np.median(np.diff(seconds)))
     rate = RATE * min(MAX_OVERSAMPLING, math.ceil(typical_rate / RATE - 0.05) or 1)
     grid = np.arange(int(seconds[-1] * rate + 1e-6) + 1) / rate
-    uniform = np.column_stack([np.interp(grid, seconds, axis) for axis in acc.T])
-    return resample(uniform.astype(np.float32), rate, RATE)
+    return resample(interpolated(grid, seconds, acc), rate, RATE)

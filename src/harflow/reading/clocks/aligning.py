@@ -10,7 +10,7 @@ import numpy as np
 from harflow.core.errors import HarflowError
 from harflow.reading.clocks.clock import Clock, Piece
 from harflow.reading.series import Range, Series, stacked
-from harflow.signals.resampling import ZERO_CROSSINGS, resample
+from harflow.signals.resampling import ZERO_CROSSINGS, interpolate
 from harflow.signals.stretches import UNLABELLED, ReadReport
 
 ON_GRID = 0.1  # of a period: stamps this close to the grid are only rounded
@@ -183,25 +183,17 @@ class _Grid:
         return piece.rows.part(first, first + self.length)
 
     def interpolated(self, stream: TimedSamples, piece: Piece) -> Series:
-        """Onto a finer grid, then filtered and thinned."""
-        from scipy.interpolate import CubicSpline, PchipInterpolator
-
         factor = OVERSAMPLING * math.ceil(stream.clock.rate / self.rate)
         values = stacked(stream.values).pick(piece.rows)
-        # A spline keeps fast motion best, but overshoots where stamps bunch up.
         steps = _between(piece, self.start - 1, self.end + 1).time.steps()
         is_even = all(block.min() * stream.clock.rate > 0.25 for block in steps.blocks())
 
         def read(start: int, stop: int) -> np.ndarray:
             low, high = max(0, start - ZERO_CROSSINGS), min(self.length - 1, stop + ZERO_CROSSINGS)
-            fine = np.arange(low * factor, high * factor + 1) / (self.rate * factor)
-            first, last = (piece.time.search(self.start + at) for at in fine[[0, -1]])
+            first, last = (piece.time.search(self.start + at / self.rate) for at in (low, high))
             knots = slice(max(0, first - SPLINE_REACH), last + SPLINE_REACH)
-            time = piece.time[knots] - self.start
-            curve = (CubicSpline if is_even else PchipInterpolator)(
-                time, values[knots].astype(float)
-            )
-            moved = resample(curve(np.clip(fine, time[0], time[-1])), self.rate * factor, self.rate)
+            time, points = piece.time[knots] - self.start, range(low, high + 1)
+            moved = interpolate(time, values[knots], points, self.rate, factor, is_even)
             return moved[start - low : stop - low]
 
         return Series(self.length, read)
