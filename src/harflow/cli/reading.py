@@ -66,7 +66,8 @@ class Flags:
         _flag(
             "--signs",
             "android|ios",
-            "The sign convention of acceleration. Lying face up, Android reads +9.8 on z and iOS -9.8.",
+            "The sign convention of acceleration. Lying face up, Android reads +9.8 on z and "
+            "iOS -9.8.",
         ),
     ] = None
     encoding: Annotated[

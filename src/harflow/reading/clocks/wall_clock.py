@@ -51,7 +51,10 @@ def wall_clock(
     starts = np.array([passage.start for passage in passages])
     zone, doubt = ZoneInfo(zone_name) if zone_name else None, ""
     if timing.to_day_first:
-        doubt = f"{rows.file}: its date may have the day first, and was read with the month first."
+        doubt = (
+            f"{rows.file}: its date may have the day first, and was read with the month first. If "
+            "that is wrong, write its dates as 2026-03-25."
+        )
     if timing.zones:
         own = timezone(timedelta(seconds=timing.zones[0]))
         if len(timing.zones) > 1 and not zone:

@@ -38,7 +38,11 @@ def _tables(
         elif keys and all(isinstance(row, list) and len(row) == 3 for row in value):
             yield keys, [dict(zip("xyz", row, strict=True)) for row in value], rate
     elif isinstance(value, dict) and len(keys) < DEEPEST:
-        rates = (v for key, v in value.items() if _RATE.fullmatch(squashed(key)) and _is_number(v))
+        rates = (
+            v
+            for key, v in value.items()
+            if _RATE.fullmatch(squashed(key)) and type(v) in (int, float)
+        )
         rate = next((each for each in rates if 0 < each < 1e6), rate)
         columns = {key: each for key, each in value.items() if _is_column(each)}
         if len(columns) >= 3 and len(set(map(len, columns.values()))) == 1:
@@ -46,10 +50,6 @@ def _tables(
             yield keys, [dict(zip(columns, row, strict=True)) for row in rows], rate
         for key, inner in value.items():
             yield from _tables(inner, (*keys, key), rate)
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float)
 
 
 def _is_column(value: Any) -> bool:
@@ -61,7 +61,7 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """A vector's three values, and an object's, get a column each."""
     flat = {}
     for key, value in record.items():
-        if isinstance(value, list) and len(value) == 3 and all(map(_is_number, value)):
+        if isinstance(value, list) and len(value) == 3:
             value = dict(zip("xyz", value, strict=True))
         flat |= (
             _flat(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
