@@ -84,6 +84,12 @@ def test_another_column_may_hold_the_date(tmp_path, titles, columns, start):
     assert recording.clock.start.isoformat() == f"2026-07-01T{start}"
 
 
+def test_one_trial_s_date_is_not_given_to_the_next(tmp_path):
+    columns = np.r_[T, T + 0.001], noon() + dated("2026-07-02"), ["a"] * 200 + ["b"] * 200
+    write(tmp_path, {"a.csv": table("time,datetime,trial,ax,ay,az", *columns, acc(columns[0]))})
+    assert [each.clock for each in recordings_at(tmp_path, Options(), ReadReport())] == [None] * 2
+
+
 def test_a_date_whose_order_is_open_is_doubted(tmp_path):
     stamps = dated("2026-03-05 12:00", "%d/%m/%Y %H:%M:%S.%f")
     _, facts = read_text(tmp_path, table(HEADER, stamps, acc(T)))

@@ -38,7 +38,7 @@ def library(name: str, member: Member, device: str) -> Iterator[Any]:
 
 def read_in_parts(
     member: Member, device: str, parts: Callable[[IO[bytes]], Iterator[bytes]]
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[tuple[bytes, dict[str, Any]]]:
     """actfast reads whole files by their path, so it is given short ones, each with the header.
 
     It skips damaged blocks, and its callers count how many are missing.
@@ -52,7 +52,7 @@ def read_in_parts(
         path = Path(scratch, "part")
         for part in parts(stream):
             path.write_bytes(part)
-            yield actfast.read(path, lenient=True)["timeseries"]
+            yield part, actfast.read(path, lenient=True)["timeseries"]
             advance(len(part))
 
 

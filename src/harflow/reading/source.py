@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from harflow.reading.units.spellings import Unit
 
-SI = {"acc": "m/s²", "lin": "m/s²", "grav": "m/s²", "gyro": "rad/s", "mag": "µT"}
 EPOCH_COUNTS = (
     "holds activity counts summed over epochs, not raw acceleration, so no movement can be "
     "recovered from it. Export the raw data instead"

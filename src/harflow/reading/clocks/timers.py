@@ -249,19 +249,15 @@ def _is_jumpy(plan: TablePlan) -> bool:
 def dated_by_first_row(plan: TablePlan, timing: TimeBase, first: float) -> TimeBase:
     """Where a clock that starts at `first` has no date, another column may hold it."""
     for column in plan.columns if first < times.DATES[0] else ():
-        if column.use != "time" or not re.search(
-            r"\d[-/.:]\d+[-/.:]\d", text := plan.head.columns[column.index][0].as_py()
-        ):
+        text = plan.head.columns[column.index][0].as_py()
+        if column.use != "time" or not re.search(r"\d[-/.:]\d+[-/.:]\d", text):
             continue
-        if timing.is_text and ":" not in text:  # a date, beside a time of day
-            wall, first = times.read_stamps(pa.array([f"{text} 00:00:00"])), 0
-        else:
-            wall = times.read_stamps(pa.array([text]))
+        is_day = timing.is_text and ":" not in text  # a date, beside a time of day
+        wall = times.read_stamps(pa.array([text + " 00:00:00" * is_day]))
         if wall.seconds[0] > times.DATES[0]:
-            beside = TimeBase(
-                is_local=True, zones=_offsets(wall.zones), to_day_first=wall.to_day_first[0]
-            )
-            return replace(timing, beside=(wall.seconds[0] - first, beside))
+            zones, shift = _offsets(wall.zones), wall.to_day_first[0]
+            beside = TimeBase(is_local=True, zones=zones, to_day_first=shift)
+            return replace(timing, beside=(wall.seconds[0] - (0 if is_day else first), beside))
     return timing
 
 

@@ -44,7 +44,7 @@ def wall_clock(
     """None unless the file tells its date."""
     stamps = np.array([passage.stamp for passage in passages])
     origin, timing = rows.timing.beside or (rows.source.origin, rows.timing)
-    if len(stamps) and stamps[0] < DATES[0]:
+    if len(stamps) and stamps[0] < DATES[0] and not passages[-1].epoch:
         stamps += origin
     if not (len(stamps) and DATES[0] < stamps[0] < DATES[1]):
         return None

@@ -22,7 +22,7 @@ def read_binary(member: Member, start: bytes) -> Sheet | None:
 
     def read() -> Iterator[dict[str, Any]]:
         sound = 0
-        for tables in binary.read_in_parts(member, "Axivity", _parts):
+        for _, tables in binary.read_in_parts(member, "Axivity", _parts):
             if blocks := len(tables["low_frequency"]["datetime"]):
                 samples, sound = tables["high_frequency"], sound + blocks
                 time = _spread(samples["datetime"], blocks)

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from functools import partial
 from typing import IO, Any
 
 from harflow.reading import binary
@@ -33,22 +32,15 @@ def read_binary(member: Member, start: bytes) -> Sheet | None:
     stated = re.search(rb"Number of Pages: *(\d+)", start)
 
     def read() -> Iterator[dict[str, Any]]:
-        sizes, count = list[int](), 0
-        for tables in binary.read_in_parts(member, "GENEActiv", partial(_counted, sizes)):
+        total = count = 0
+        for part, tables in binary.read_in_parts(member, "GENEActiv", _parts):
             samples = tables["high_frequency"]
-            count += len(samples["datetime"])
+            total, count = total + part.count(PAGE), count + len(samples["datetime"])
             yield {"time (s)": samples["datetime"] / 1e9, **binary.motion_columns(samples)}
-        total, sound = sum(sizes), math.ceil(count / PAGE_SAMPLES)
         is_cut = bool(stated and int(stated[1]) > total)
-        warnings[:] = binary.damage(total - sound, total, "pages", is_cut)
+        warnings[:] = binary.damage(total - math.ceil(count / PAGE_SAMPLES), total, "pages", is_cut)
 
     return from_columns(member.name, read, binary.logger("GENEActiv", warnings))
-
-
-def _counted(sizes: list[int], stream: IO[bytes]) -> Iterator[bytes]:
-    for part in _parts(stream):
-        sizes.append(part.count(PAGE))
-        yield part
 
 
 def _parts(stream: IO[bytes]) -> Iterator[bytes]:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from harflow.reading.source import SI, Beside, Source
+from harflow.reading.source import Beside, Source
 from harflow.reading.tables.cells import Cells
 from harflow.reading.tables.headers import name_and_unit
 from harflow.reading.units.spellings import unit
+from harflow.signals.channels import UNITS
 
 SENSORS = ("gf", "a", "w", "b")
 HELD_SHARE = 0.3
@@ -26,7 +27,7 @@ def describe(head: Cells, beside: Beside) -> Source | None:
     return Source(
         "Physics Toolbox",
         titles=list(map(plain, head.header or (), titles)),
-        units={**SI, "acc": "g"},
+        units={**UNITS, "acc": "g"},
         time_unit=unit("s") if _is_elapsed(head) else None,
         holds_values="gf" in stems or takes_turns,
     )

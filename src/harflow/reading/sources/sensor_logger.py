@@ -10,10 +10,11 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from harflow.reading.source import SI, Beside, Signs, Source
+from harflow.reading.source import Beside, Signs, Source
 from harflow.reading.tables.cells import Cells, Sheet
 from harflow.reading.tables.columns import kind_in_name
 from harflow.reading.tables.typed import as_text, from_records
+from harflow.signals.channels import UNITS
 
 METADATA = "Metadata.csv"
 MOTION = r"(?i)(watch)?(accelerometer|totalacceleration|gravity|gyroscope|magnetometer)|wristmotion"
@@ -50,7 +51,7 @@ def describe(head: Cells, beside: Beside) -> Source | None:
     return Source(
         "Sensor Logger",
         kind="lin" if "accelerometer" in stem.lower() and not is_raw else kind,
-        units={name: unit for name, unit in SI.items() if not (is_raw and name == "acc")},
+        units={name: unit for name, unit in UNITS.items() if not (is_raw and name == "acc")},
         signs=Signs(is_ios, doubt),
         signs_in_g=Signs(ios=True),  # an iPhone's uncalibrated accelerometer
         position="wrist" if is_wear_os else "",

@@ -59,7 +59,7 @@ def _is_column(value: Any) -> bool:
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """A vector's three values, and an object's, get a column each."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, list) and len(value) == 3:
             value = dict(zip("xyz", value, strict=True))

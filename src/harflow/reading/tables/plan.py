@@ -107,13 +107,13 @@ def _unknown_sensors(head: Cells, columns: list[Column]) -> Iterator[str]:
             for u in ACCELERATION_UNITS
         ):
             alike.setdefault("", list(three))
-    for three in dict.fromkeys(tuple(each) for each in alike.values() if len(each) == 3):
-        if all(len(head.columns[column.index].unique()) > 2 for column in three):
-            titles = ", ".join(f"'{column.title}'" for column in three)
+    for axes in dict.fromkeys(tuple(each) for each in alike.values() if len(each) == 3):
+        if all(len(head.columns[column.index].unique()) > 2 for column in axes):
+            titles = ", ".join(f"'{column.title}'" for column in axes)
             yield (
                 f"{head.name}: {titles} look like a sensor's axes, but name none that is known, so "
                 "they pass through unconverted. Name each with `columns`, such as --column "
-                f"{three[0].index + 1}={'acc' if lacks_acc else 'gyro'}_x, or set it to `ignore`."
+                f"{axes[0].index + 1}={'acc' if lacks_acc else 'gyro'}_x, or set it to `ignore`."
             )
 
 

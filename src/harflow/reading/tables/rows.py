@@ -215,7 +215,8 @@ class _GroupReader:
         found = {key: series for key, series in found.items() if sorter.is_motion(key)}
         stamps = [[s[name] for name in s if isinstance(name, tuple)] for s in found.values()]
         seconds, timing = self._timer.seconds(stamps)
-        timing = dated_by_first_row(self._plan, timing, seconds[0].at(0))
+        if len({(key.subject, key.trial, key.device) for key in found}) == 1:
+            timing = dated_by_first_row(self._plan, timing, seconds[0].at(0))
         if (counter := self._group.counter) and not self._names.keys() & {"sensor", "device"}:
             counts = (series["counter"] for series in found.values())
             if skips := sum(map(unseen_skips, counts, seconds)):

@@ -98,6 +98,12 @@ def lacks_gravity(sizes: Sizes, known: Unit) -> bool:
     return bool(sizes.steady < least) and not sizes.holds_gravity(known)
 
 
+def is_unlike_gravity(sizes: Sizes, known: Unit) -> bool:
+    """Jumps shorten the typical length, and turns the mean. Few movements change both."""
+    typical, steady = np.array([sizes.typical, sizes.steady]) * known.factor / STANDARD_GRAVITY
+    return not (0.7 < typical < 3 or 0.7 < steady < 1.8 or sizes.holds_gravity(known))
+
+
 def rotation_unit(
     where: str, sizes: Sizes, stated: Unit | None, shown: Unit | None, unrest_g: float | None
 ) -> Unit:

@@ -62,7 +62,7 @@ class UnitInference:
         found, guessed = self._unit(kind, sizes, self._setting(kind) or setting, sample, rate)
         if kind == "acc" and magnitudes.lacks_gravity(sizes, found) and not self._first.is_set:
             kind = self._changed("lin", "holds no gravity")
-        elif kind == "acc" and not (setting or sizes.holds_gravity(found)):
+        elif kind == "acc" and not setting and magnitudes.is_unlike_gravity(sizes, found):
             in_g = sizes.typical * found.factor / STANDARD_GRAVITY
             self.warn(
                 f"has a typical size of {in_g:.2f} g, and no rest shows gravity in it. Unless the "
