@@ -65,6 +65,27 @@ def test_below_a_project_its_own_datasets_are_read(tmp_path, monkeypatch):
         np.testing.assert_allclose(window, rows[ACC], atol=1e-4)
 
 
+def test_datasets_are_combined_by_a_key_or_as_a_study_defines_them(tmp_path):
+    project = Project(tmp_path)
+    project.write("Snakefile", "")
+    project.add_made_dataset("a", ["1"], activities={"walk": 1, "stairs": 2})
+    project.add_made_dataset("b", ["1", "2"], activities={"walk": 1, "upstairs": 2, "run": 3})
+    grid = {"datasets": "both", "windows": 40, "classifiers": "knn", "protocols": "loso"}
+    datasets = {"one": {"from": "b", "subjects": [2]}, "both": {"combine": ["a", "one"]}}
+    project.use_study({"datasets": datasets, "grids": {"main": grid}})
+
+    _, y, meta = harflow.load_dataset("both", combine=["a", "b"]).windows(40)
+    assert set(y) == {"walk", "stairs"}
+    assert set(meta.groupby(["dataset", "subject"]).groups) == {
+        ("a", "a/1"),
+        ("b", "b/1"),
+        ("b", "b/2"),
+    }
+    moved = (tmp_path / "data/raw").rename(tmp_path / "elsewhere")
+    X, _, _ = harflow.load_dataset("both", study="test", path=moved, rate=10).windows(20)
+    assert (X.rate, set(X.subjects)) == (10, {"a/1", "b/2"})
+
+
 @pytest.fixture
 def folder(tmp_path):
     for subject in ("ann", "bob"):
@@ -74,8 +95,10 @@ def folder(tmp_path):
     return tmp_path / "mine"
 
 
-def test_files_are_named_by_a_pattern_whether_given_as_a_folder_or_one_by_one(folder):
-    for paths in ("mine", folder.glob("*/*.csv")):
+def test_files_are_named_by_a_pattern_whether_given_as_a_folder_or_one_by_one(folder, monkeypatch):
+    (folder / "notebook.ipynb").write_text("{}")
+    monkeypatch.chdir(folder)
+    for paths in (".", folder.glob("*/*.csv")):
         recordings = harflow.read_recordings(paths, pattern="{subject}/{label}_*", resample=10)
         X, y, meta = recordings.windows("2s")
         assert (X.shape, X.rate) == ((36, 20, 3), 10)

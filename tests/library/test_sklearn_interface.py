@@ -190,6 +190,8 @@ def test_an_array_in_g_is_warned_of():
         (lambda: harflow.make_estimator("forrest"), "Did you mean 'forest'"),
         (lambda: harflow.Features("kwapis").fit(X), "Did you mean 'kwapisz'"),
         (lambda: harflow.Features("summary", pcaa=2).fit(X), "Did you mean 'pca'"),
+        (lambda: harflow.make_estimator("knn", np.mean), "names no feature set"),
+        (lambda: harflow.Accurate(seed=None).fit(X, y), "`seed` must be"),
         (lambda: harflow.Accurate(penalty=-1).fit(X, y), "`penalty` must be above 0"),
     ],
 )

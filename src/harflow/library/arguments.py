@@ -7,25 +7,18 @@ from typing import Any
 import numpy as np
 
 from harflow.core.validation import Keys
-from harflow.project.layout import template
 from harflow.study.names import Definitions
 from harflow.study.schema import StudyFile
 
 
 class Arguments(Definitions):
-    """A study that holds one entry, such as a dataset with its keys."""
+    """A study of nothing but these entries, as in `Arguments(config, datasets={name: keys})`."""
 
-    def __init__(
-        self, section: str, name: str, keys: dict[str, Any], project: Path | None = None
-    ) -> None:
-        entries: dict[str, Any] = {section: {name: plain(keys)}}
-        super().__init__(
-            StudyFile.model_construct(**entries), [], (project or template()) / "config"
-        )
-        self._name = name
+    def __init__(self, config: Path = Path("config"), **entries: Any) -> None:
+        super().__init__(StudyFile.model_construct(**plain(entries)), [], config)
 
     def place(self, keys: Keys) -> str:
-        return ".".join(map(str, keys[1:])) or self._name
+        return ".".join(map(str, keys[1:]))
 
 
 def plain(value: Any) -> Any:

@@ -89,7 +89,12 @@ class Features(TransformerMixin, OpenSettings):
         return tags
 
     def _spec(self) -> FeatureSpec:
-        return Arguments("features", self.name, self._settings).features(self.name, [])
+        if not isinstance(self.name, str):
+            raise HarflowError(
+                f"{self.name!r} names no feature set. Give a name such as 'summary', or the import "
+                "path of your own function, such as 'my_features.energy'."
+            )
+        return Arguments(features={self.name: self._settings}).features(self.name, [])
 
 
 class WindowClassifier(ClassifierMixin, WindowEstimator):
@@ -101,9 +106,11 @@ class WindowClassifier(ClassifierMixin, WindowEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, subjects: ArrayLike | None = None) -> Self:
         """Fit on windows and their labels. `subjects` says whose a plain array's windows are."""
         features, classifier = self._specs()
+        if type(seed := plain(self.seed)) is not int or seed < 0:
+            raise HarflowError(f"`seed` must be a whole number from 0, not {seed!r}.")
         y = as_labels(y)
         index = self._training_windows(X, y, subjects)
-        method, labels = Method(features, classifier, plain(self.seed)), y.astype(str)
+        method, labels = Method(features, classifier, seed), y.astype(str)
         sample = index[:CHECKED_WINDOWS]
         values = sample_features(features, sample).values
         examples = Examples(sample.windows, values, np.arange(len(sample)))

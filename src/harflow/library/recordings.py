@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 import pooch
 
-from harflow.core.digests import visible_files
+from harflow.core.digests import is_hidden, visible_files
 from harflow.core.errors import HarflowError
 from harflow.core.own_code import search_project
 from harflow.core.validation import Keys, validate
+from harflow.datasets.combine import Member, combine
 from harflow.datasets.download import fetch
 from harflow.datasets.prepare import Selection, describe, prepare
 from harflow.datasets.registry import READERS
@@ -22,6 +23,7 @@ from harflow.library.arguments import Arguments, find_project, plain
 from harflow.library.arrays import WindowArray
 from harflow.project.copying import Copies, place_of
 from harflow.project.first_layout import Survey
+from harflow.project.layout import template
 from harflow.reading.collection import reader as files
 from harflow.reading.collection.naming import NoSubjectError
 from harflow.reading.collection.spellings import labels_in
@@ -32,6 +34,7 @@ from harflow.signals.stretches import ReadReport, Stretch
 from harflow.splits.coarse import at_one_level
 from harflow.study import schema
 from harflow.study.cells import DatasetSpec
+from harflow.study.loading import load_study
 from harflow.study.names import SELECTION_KEYS
 from harflow.workflow.jobs.recordings import read
 from harflow.workflow.plan import OWN_READER
@@ -126,7 +129,9 @@ class RecordingSet:
         )
 
 
-def load_dataset(name: str, *, path: AnyPath | None = None, **keys: Any) -> RecordingSet:
+def load_dataset(
+    name: str, *, path: AnyPath | None = None, study: str | None = None, **keys: Any
+) -> RecordingSet:
     """Read a dataset as a study does, and download it first if need be.
 
     Inside a project, this takes its `config/datasets/` and `data/raw/`. Elsewhere it knows the
@@ -137,10 +142,14 @@ def load_dataset(name: str, *, path: AnyPath | None = None, **keys: Any) -> Reco
     name : str
         The dataset, such as `"watch"` or `"hapt"`.
     path : path, optional
-        A local copy to read instead: the publisher's archive, or the unpacked folder.
+        A local copy to read instead: the publisher's archive, or the unpacked folder. To combine
+        datasets, it is a folder with a subfolder for each, like `data/raw`.
+    study : str, optional
+        A study whose own `datasets` the name may refer to.
     **keys
         Keys of a dataset's file, to replace its own: `rate`, `channels`, `labels`, `null_label`,
-        `subjects` and the reader's `options`.
+        `subjects` and the reader's `options`. With `combine=[...]`, the name is a new one for
+        those datasets together.
 
     Returns
     -------
@@ -153,13 +162,14 @@ def load_dataset(name: str, *, path: AnyPath | None = None, **keys: Any) -> Reco
     <watch: 2 subjects, 7 labels, 28,571 samples of acc_x, acc_y, acc_z at 25 Hz>
     """
     project = find_project()
-    dataset = Arguments("datasets", name, keys, project).dataset(name, [])
-    if project and dataset.reader not in READERS:
-        with chdir(project):
-            search_project()
-    raw = Path(path).expanduser() if path else _raw_folder(dataset, project)
-    target = READERS.get(dataset.reader, OWN_READER).target
-    return RecordingSet(name, *read(ImportTask(dataset, target, raw, None), raw))
+    config = (project or template()) / "config"
+    defined = load_study(study, config).content.get("datasets", {}) if study else {}
+    entries = {key: entry or {} for key, entry in defined.items()}
+    entries[name] = entries.get(name, {}) | keys
+    dataset = Arguments(config, datasets=entries).dataset(name, [])
+    return RecordingSet(
+        name, *_read_dataset(dataset, project, Path(path).expanduser() if path else None)
+    )
 
 
 def read_recordings(paths: AnyPath | Iterable[AnyPath], **options: Any) -> RecordingSet:
@@ -196,6 +206,8 @@ def read_recordings(paths: AnyPath | Iterable[AnyPath], **options: Any) -> Recor
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     if not (given := [Path(path).expanduser() for path in listed]):
         raise HarflowError("`paths` names no file. Check the folder that was searched.")
+    if [path.resolve() for path in given] == [Path.cwd()]:  # which `add` takes for the project
+        given = [path for path in sorted(Path().iterdir()) if not is_hidden(path.name)]
     stretches, report = _read_files(given, reading, names, dataset.channels)
     survey = Survey(stretches)
     rate, channels = survey.layout()
@@ -210,6 +222,28 @@ def read_recordings(paths: AnyPath | Iterable[AnyPath], **options: Any) -> Recor
     recordings = prepare(stretches, selection, report)
     report.warnings += survey.warnings(recordings.layout)
     return RecordingSet("files", recordings, report)
+
+
+def _read_dataset(
+    dataset: DatasetSpec, project: Path | None, path: Path | None
+) -> tuple[Recordings, ReadReport]:
+    if dataset.members:
+        members, said = [], []
+        for each in dataset.members:
+            own = path and path / each.folder
+            recordings, report = _read_dataset(each, project, own)
+            members.append(Member(each.name, each.people, recordings, describe(recordings, report)))
+            said += [f"{each.name}: {warning}" for warning in report.warnings]
+        recordings, report = combine(
+            members, Selection(**dataset.selection), dataset.options["coarse_labels"]
+        )
+        report.warnings += said
+        return recordings, report
+    if project and dataset.reader not in READERS:
+        with chdir(project):
+            search_project()
+    raw = path or _raw_folder(dataset, project)
+    return read(ImportTask(dataset, READERS.get(dataset.reader, OWN_READER).target, raw, None), raw)
 
 
 def _raw_folder(dataset: DatasetSpec, project: Path | None) -> Path:
