@@ -88,16 +88,16 @@ def score_against_cost(
 ) -> Figure:
     """Each has a name for its colour, a form for its marker, a cost (NaN: a line) and a score."""
     names, forms, costs, scores = zip(*points, strict=True)
-    known = [form for form, cost in zip(forms, costs, strict=True) if pd.notna(cost)]
+    sized = pd.Series(costs, forms, dtype=float).dropna()
     colours = dict(zip(dict.fromkeys(names), SERIES_COLOURS, strict=False))
-    markers = dict(zip(dict.fromkeys(known), MARKERS, strict=False))
+    markers = dict(zip(sized.index.unique(), MARKERS, strict=False))
     figure, axes = canvas(2.8)
     for name, form, cost, score in (point for point in points if point[0] in colours):
         if pd.isna(cost):
             axes.axhline(score, color=colours[name], ls="--", lw=1.2)
         else:
             axes.plot(cost, score, markers[form], color=colours[name], mec="white", ms=8)
-    axes.set(xscale="log", xlim=(np.nanmin(costs) / 2, np.nanmax(costs) * 2), xlabel=x)
+    axes.set(xscale="log", xlim=(sized.min() / 2, sized.max() * 2), xlabel=x)
     axes.set(ylim=(min(scores) - 0.015, max(scores) + 0.015), ylabel=y)
     drawing.as_logarithmic(axes.xaxis, format)
     handles = [Line2D([], [], color=colour, lw=5) for colour in colours.values()]
