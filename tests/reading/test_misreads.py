@@ -244,3 +244,15 @@ def test_the_checks_are_quiet_on_real_recordings(real_data, tmp_path, archive, e
         report = ReadReport()
         assert read_recordings(tmp_path / files.extract(name, tmp_path), report=report)
     assert [each for each in report.warnings if not isinstance(each, Routine)] == []
+
+
+def test_a_real_bluetooth_stream_s_late_packets_are_no_gaps(real_data, tmp_path):
+    with zipfile.ZipFile(real_data("ulift_part.zip")) as files:
+        [name] = [
+            n for n in files.namelist() if n.endswith("Subject504_2018_1127_172851_whole.csv")
+        ]
+        lines = [line[2:] for line in files.read(name).decode().splitlines() if line[:2] == "1,"]
+    _, facts = read_text(tmp_path, "\n".join(["time,x,y,z", *lines]))
+    stamps = np.array([line.partition(",")[0] for line in lines], float) / 1000
+    assert facts["rate_hz"] == pytest.approx(len(lines) / np.ptp(stamps), rel=0.01)
+    assert len(facts["gaps"]) <= np.sum(np.diff(stamps) > 0.25)

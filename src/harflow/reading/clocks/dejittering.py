@@ -145,9 +145,9 @@ def _by_packets(file: str, time: np.ndarray) -> Dejittered | None:
     period = ticks[~breaks].sum() / counts[:-1][~breaks].sum()
     origins, error = _origins(time[firsts] - firsts * period, breaks)
     rows, reason = np.arange(len(time)), IN_PACKETS
-    # Only among packets of one size does a late one stand out from a lost one.
-    is_ragged = breaks.any() and np.mean(counts == np.median(counts)) < 0.8
-    if is_ragged or error > 2 * due.max() or np.mean(breaks) > MOST_LOST_PACKETS:
+    lost = np.diff(origins)[breaks & (ticks > 0)]  # a loss moves all that follows; a delay does not
+    is_late = np.sum(lost < tick / 4) > len(lost) / 10
+    if is_late or error > 2 * due.max() or np.mean(breaks) > MOST_LOST_PACKETS:
         period, breaks = _on_arrival(time[firsts], firsts)
         (origins, error), reason = _origins(time[firsts] - firsts * period, breaks), ON_ARRIVAL
     even = np.repeat(origins, counts) + rows * period
