@@ -53,7 +53,7 @@ def test_a_refitted_bundle_ships_one_model_and_scores_the_other(mlp, tmp_path, m
     np.testing.assert_allclose(shipped, refitted.predict_proba(TEST.windows), atol=1e-5)
     text = (folder / "README.md").read_text(encoding="utf-8")
     assert "refitted on all subjects" in text
-    assert card.startswith(r"# \<b\>")
+    assert text.startswith(r"# \<b\>")
 
 
 def test_a_rerun_is_byte_identical(mlp, tmp_path):

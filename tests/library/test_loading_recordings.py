@@ -95,6 +95,7 @@ def folder(tmp_path):
     return tmp_path / "mine"
 
 
+@pytest.mark.filterwarnings("ignore:Passed over")
 def test_files_are_named_by_a_pattern_whether_given_as_a_folder_or_one_by_one(folder, monkeypatch):
     (folder / "notebook.ipynb").write_text("{}")
     monkeypatch.chdir(folder)

@@ -1,4 +1,4 @@
-"""From a bundle and labelled windows of its wearer to a new bundle, with its files verified."""
+"""Personalisation: from a bundle and a support set to a new bundle, with its files verified."""
 
 import hashlib
 from collections import Counter
@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 
 from harflow.bundles import manifest as bundles
-from harflow.bundles.card import card
 from harflow.bundles.rejection import verify_rejection
-from harflow.bundles.save import LEAST_FLOAT32_AGREEMENT, LEAST_SHIPPED_AGREEMENT
+from harflow.bundles.save import (
+    LEAST_FLOAT32_AGREEMENT,
+    LEAST_SHIPPED_AGREEMENT,
+    write_export,
+    write_manifest,
+)
 from harflow.bundles.state import load_state, save_state
 from harflow.core.errors import HarflowError
-from harflow.core.files import sha256, write_json, write_text
 from harflow.core.ordering import natural_sort
 from harflow.export.last_layer import with_head
 from harflow.export.litert import LiteModel
-from harflow.export.operations import multiply_accumulates
 from harflow.export.rejection import with_rejector
 from harflow.export.tflite import convert
 from harflow.models.adaptation.accepting import accepting
@@ -50,9 +52,9 @@ class Adaptation:
         self._adapter = Adapter(self._method, memory)
         self._rejector = Rejector.from_state(state["rejector"]) if "rejector" in state else None
 
-    def write(self, folder: Path, name: str, shown: WindowIndex) -> bundles.Manifest:
-        """Fill the empty `folder`. All of `shown`'s labels must be the model's."""
-        method, windows, labels = self._method, shown.windows, shown.labels
+    def write(self, folder: Path, name: str, support: WindowIndex) -> bundles.Manifest:
+        """Fill the empty `folder`. All of `support`'s labels must be the model's."""
+        method, windows, labels = self._method, support.windows, support.labels
         before = _Answers.of(method, self._rejector, windows)
         self._adapter.adapt(windows, labels)
         rejector = self._rejector and accepting(self._rejector, windows, labels)
@@ -65,26 +67,23 @@ class Adaptation:
         )
         record = {
             "from": self.manifest["name"],
-            "subjects": natural_sort(set(shown.subjects.tolist())),
+            "subjects": natural_sort(set(support.subjects.tolist())),
             "sha256": hashlib.sha256(windows.signals.tobytes()).hexdigest(),
-            "labels": dict(_per_label(shown, before, after)),
+            "labels": dict(_per_label(support, before, after)),
             "agreement": agreement,
         }
-        states = sorted((folder / bundles.STATE).iterdir())
         warnings = [*self.manifest["warnings"], *self._warnings(record)]
         manifest = self.manifest | {
             "name": name,
             "exports": exports,
-            "state": {path.name: sha256(path) for path in states},
             "warnings": list(dict.fromkeys(warnings)),
             "adapted": [*self.manifest.get("adapted", []), record],
         }
-        write_json(folder / bundles.MANIFEST, manifest)
-        write_text(folder / bundles.CARD, card(manifest))
+        write_manifest(folder, manifest)
         return manifest
 
     def _export(
-        self, folder: Path, rejector: Rejector | None, shown: Windows
+        self, folder: Path, rejector: Rejector | None, support: Windows
     ) -> tuple[dict[str, Any], dict[str, float]]:
         """The manifest's `exports`, and how often each file gives the adapted model's label."""
         exports: dict[str, Any] = {}
@@ -93,24 +92,21 @@ class Adaptation:
             return exports, agreement
         method, old, new = self._method, self._adapter.head, self._method.classifier.head()
         assert old is not None and new is not None
-        rows = design(method, shown)
+        rows = design(method, support)
         for precision, entry in self.manifest["exports"].items():
             former = bundles.read_export(self.source, self.manifest, precision)
             content = with_head(former, old, new, rows) or convert(
-                method, precision, _and_turned(shown)
+                method, precision, _and_turned(support)
             )
             # Turned windows may lie beyond int8's ranges, as they did before adapting.
-            checked = shown if precision == "int8" else _and_turned(shown)
+            checked = support if precision == "int8" else _and_turned(support)
             if rejector:
                 content = with_rejector(content, rejector)
                 verify_rejection(content, rejector, checked)
             agreement[precision] = _agreement(
                 content, precision, checked, method.predict_proba(checked)
             )
-            path = folder / bundles.export_name(precision)
-            path.write_bytes(content)
-            facts = {"bytes": len(content), "sha256": sha256(path)}
-            exports[precision] = entry | facts | {"macs": multiply_accumulates(content)}
+            exports[precision] = entry | write_export(folder, precision, content)
         return exports, agreement
 
     def _warnings(self, record: dict[str, Any]) -> Iterator[str]:
@@ -141,11 +137,11 @@ class _Answers:
 
 
 def _per_label(
-    shown: WindowIndex, before: _Answers, after: _Answers
+    support: WindowIndex, before: _Answers, after: _Answers
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    windows = shown.windows
-    for label in sorted(set(shown.labels.tolist())):
-        own = shown.labels == label
+    windows = support.windows
+    for label in sorted(set(support.labels.tolist())):
+        own = support.labels == label
         starts = windows.rows[own]
         samples = windows.length + np.minimum(np.diff(starts), windows.length).sum()
         facts = {"windows": len(starts), "seconds": round(samples / windows.layout.rate, 1)}

@@ -123,7 +123,6 @@ def save_bundle(
         },
         "verification": verification,
         "exports": exports,
-        "state": {path.name: sha256(path) for path in sorted((folder / STATE).iterdir())},
         "warnings": [*warnings, *(_warnings(exports, verification) if verification else ())],
         "provenance": {"versions": {name: version(name) for name in PACKAGES}, **provenance},
         "any_orientation": kept.method.classifier_spec.any_orientation,
@@ -136,8 +135,21 @@ def save_bundle(
             kept.rejector, fitted.rejector, held_out[: len(labels)], labels
         )
         manifest["warnings"] += rejection_warnings(kept.rejector)
+    write_manifest(folder, manifest)
+
+
+def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
+    """It gains the checksums of the state that lies in `folder`."""
+    manifest["state"] = {path.name: sha256(path) for path in sorted((folder / STATE).iterdir())}
     write_json(folder / MANIFEST, manifest)
     write_text(folder / CARD, card(manifest))
+
+
+def write_export(folder: Path, precision: str, content: bytes) -> dict[str, Any]:
+    """Returns what the manifest says of the file."""
+    (path := folder / export_name(precision)).write_bytes(content)
+    macs = multiply_accumulates(content)
+    return {"file": path.name, "bytes": len(content), "sha256": sha256(path), "macs": macs}
 
 
 def _export(
@@ -159,13 +171,7 @@ def _export(
         shipped_agreement = None
         if shipped and refitted is not None:
             content, _, shipped_agreement = _verified(shipped, precision, held_out, refitted)
-        path = folder / export_name(precision)
-        path.write_bytes(content)
-        exports[precision] = {
-            "file": path.name,
-            "bytes": len(content),
-            "sha256": sha256(path),
-            "macs": multiply_accumulates(content),
+        exports[precision] = write_export(folder, precision, content) | {
             "accuracy": accuracy(predicted),
             "agreement": agreement,
             "refit_agreement": shipped_agreement,

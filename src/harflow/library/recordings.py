@@ -21,10 +21,9 @@ from harflow.datasets.prepare import Selection, describe, prepare
 from harflow.datasets.registry import READERS
 from harflow.library.arguments import Arguments, find_project, plain
 from harflow.library.arrays import WindowArray
-from harflow.project.copying import Copies, place_of
 from harflow.project.first_layout import Survey
+from harflow.project.labelled import read_in_place
 from harflow.project.layout import template
-from harflow.reading.collection import reader as files
 from harflow.reading.collection.naming import NoSubjectError
 from harflow.reading.collection.spellings import labels_in
 from harflow.reading.options import Names, Options
@@ -262,25 +261,15 @@ def _raw_folder(dataset: DatasetSpec, project: Path | None) -> Path:
 def _read_files(
     paths: list[Path], options: Options, names: Names, channels: list[str] | None
 ) -> tuple[list[Stretch], ReadReport]:
-    """As if they were added to an empty dataset."""
+    options = options.model_copy(update={"channels": channels})
     tables = [Path(table).expanduser() for table in options.intervals]
-    for path in (*paths, *tables):
-        if not path.exists():
-            raise HarflowError(f"{path} does not exist. Check the path.")
-    settings: dict[str, Any] = options.model_dump(exclude_unset=True) | {"channels": channels}
-    copies, by_path = Copies(Path(os.devnull)), settings.setdefault("paths", {})
-    for path in paths:
-        copies.plan(path, root := place_of(path, options.pattern, names), tables)
-        by_path[root] = names.model_dump(exclude_none=True) | by_path.get(root, {})
-    settings["intervals"] = [copies.plan_table(table, options, options) for table in tables]
     try:
-        with copies.linked() as folder:
-            return list(files.read(folder, settings, report := ReadReport())), report
+        return read_in_place(paths, options, names, tables)
     except NoSubjectError:
         names = names.model_copy(update={"subject": "unnamed"})
-        stretches, report = _read_files(paths, options, names, channels)
-        report.warnings.append("all recordings count as one subject. A `pattern` can name them.")
-        return stretches, report
+    stretches, report = read_in_place(paths, options, names, tables)
+    report.warnings.append("all recordings count as one subject. A `pattern` can name them.")
+    return stretches, report
 
 
 def _taken(options: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:

@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 
 from harflow.bundles.adapting import Adaptation
-from harflow.bundles.manifest import CARD, MANIFEST, STATE, Manifest, export_name, read_manifest
+from harflow.bundles.manifest import (
+    Manifest,
+    holds_only_a_bundle,
+    read_manifest,
+)
 from harflow.core.errors import HarflowError, suggest
 from harflow.core.files import atomic
 from harflow.models.rejection.answer import UNKNOWN
@@ -61,11 +65,7 @@ def _checked_output(output: Path, inputs: Sequence[Path]) -> Path:
 
 
 def _only_adapted(folder: Path) -> bool:
-    if not (folder / MANIFEST).is_file():
-        return False
-    manifest = read_manifest(folder)
-    own = {MANIFEST, CARD, STATE, *map(export_name, manifest["exports"])}
-    return "adapted" in manifest and {path.name for path in folder.iterdir()} <= own
+    return holds_only_a_bundle(folder) and "adapted" in read_manifest(folder)
 
 
 def _usable(index: WindowIndex, manifest: Manifest) -> tuple[WindowIndex, list[str]]:

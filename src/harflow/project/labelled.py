@@ -27,17 +27,14 @@ def read_labelled(
     paths: Sequence[Path], options: Options, names: Names, intervals: Sequence[Path]
 ) -> tuple[list[Stretch], list[str]]:
     """With warnings. `names.subject` picks one person where the recordings name several."""
-    for path in (*paths, *intervals):
-        if not path.exists():
-            raise HarflowError(f"{path} does not exist. Check the path.")
     subject = names.subject
     try:
-        stretches, report = _read(
+        stretches, report = read_in_place(
             paths, options, names.model_copy(update={"subject": None}), intervals
         )
     except HarflowError:  # here nothing need say whose they are; any other fault comes again
         named = names.model_copy(update={"subject": subject or NAMELESS})
-        stretches, report = _read(paths, options, named, intervals)
+        stretches, report = read_in_place(paths, options, named, intervals)
     warnings = [*report.warnings]
     warnings += [f"{n:,} rows were left out: {why}." for why, n in report.dropped.items() if n]
     people = natural_sort({stretch.subject for stretch in stretches})
@@ -85,10 +82,13 @@ def _check_values(adapter: InputAdapter, runs: list[np.ndarray], length: int) ->
     adapter.check_turning(windows)
 
 
-def _read(
+def read_in_place(
     paths: Sequence[Path], options: Options, names: Names, intervals: Sequence[Path]
 ) -> tuple[list[Stretch], ReadReport]:
     """Laid out as `harflow add` would lay out its copies."""
+    for path in (*paths, *intervals):
+        if not path.exists():
+            raise HarflowError(f"{path} does not exist. Check the path.")
     with tempfile.TemporaryDirectory() as empty:
         copies, given = Copies(Path(empty)), names.model_dump(exclude_none=True)
     roots = [place_of(path, options.pattern, Names()) for path in paths]
@@ -99,8 +99,10 @@ def _read(
     ]
     for table in intervals:
         copies.plan_table(table, options, Options())
-    settings = options.model_dump(exclude_unset=True) | {
-        "paths": dict.fromkeys(files, given),
+    settings = options.model_dump(exclude_unset=True)
+    own = settings.get("paths", {})
+    settings |= {
+        "paths": own | {file: given | own.get(file, {}) for file in files},
         "intervals": [f"{INTERVALS}/*"] if intervals else [],
     }
     report = ReadReport()
