@@ -20,6 +20,8 @@ from harflow.signals.stretches import ReadReport
 from harflow.study.documents import Document
 from harflow.study.names import yaml_files
 
+KEYS = ("subject", "trial")
+
 
 class Opened(NamedTuple):
     name: str
@@ -48,11 +50,10 @@ def open_recording(file: Path, table: Path, options: Options, wanted: dict[str, 
     if not recording.passages:
         raise HarflowError(f"{file} has no two samples without a gap between. Raise --max-gap.")
     shares_file = sum(each.source == recording.source for each, _ in found) > 1
-    names = {key: getattr(recording, key) or wanted.get(key, "") for key in ("subject", "trial")}
+    names: dict[str, Any] = {key: getattr(recording, key) or wanted.get(key, "") for key in KEYS}
     owner = {key: names[key] for key in names if shares_file and getattr(recording, key)}
-    labels = [[np.atleast_1d(run.labels)] for run in runs or ()] or [
-        passage.labels.blocks() if passage.labels else () for passage in recording.passages
-    ]
+    labels: list[Iterable[np.ndarray]] = [[np.atleast_1d(run.labels)] for run in runs or ()]
+    labels = labels or [each.labels.blocks() if each.labels else () for each in recording.passages]
     return Opened(
         " · ".join([str(file), *owner.values()]),
         recording,
@@ -79,7 +80,7 @@ def _chosen(recordings: list[Recording], wanted: dict[str, str], file: Path) -> 
     """An archive's recordings have no trial, and go by their names."""
     names = [{"subject": each.subject, "trial": each.trial or each.name} for each in recordings]
     fitting = list(range(len(names)))
-    for key in ("subject", "trial"):
+    for key in KEYS:
         choices = {names[index][key] for index in fitting}
         if len(choices) > 1 and wanted.get(key) not in choices:
             hint = suggest(wanted.get(key, ""), choices)

@@ -107,8 +107,8 @@ class RecordingTable:
             if "file" in each.owner or (end > 0 and start < duration_of(self._recording)):
                 # In seconds, a row without a file would fit other recordings too.
                 row = rows.pop(each.place) | (self._owner if _is_on_a_clock(each) else {})
-                given = {"label": each.label, "source": each.source or "person"}
-                spans.append(Span(start=start, end=end, cells=row, **given))
+                span = Span(start=start, end=end, label=each.label, cells=row)
+                spans.append(span.model_copy(update={"source": each.source or "person"}))
         others = [_in_seconds(each, rows[each.place]) for each in intervals if each.place in rows]
         return Rows(spans=spans, version=key_of([span.cells for span in spans])), others, titles
 
