@@ -65,7 +65,7 @@ def save_model(
     folder = _destination(Path(path))
     method, first = _method_of(estimator)
     X = first._trained
-    index = with_names(X.window_index, "label", np.ravel(first._labels).astype(str))
+    index = with_names(X.window_index, "label", np.asarray(first._labels).ravel().astype(str))
     spec = method.classifier_spec
     names = {"features": method.preprocessor.spec.kind, "classifier": spec.kind}
     sources = {key: X.description.get(key, "") for key in ("citation", "terms")}
