@@ -82,6 +82,13 @@ def test_a_wrong_label_is_listed_with_the_command_that_opens_it(tmp_path):
     assert "--at 25.00-45.00" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_the_clearest_suspect_comes_first_and_before_other_warnings():
+    answers = {("1", 2): ["lie"] * 8, ("2", 1): ["stand"] * 3}
+    results = replace(study(answers), warnings=["Another."])
+    assert found(results, "suspect_labels", "subject", "errors") == [["2", 3], ["1", 8]]
+    assert "2 labels may be wrong" in summary(results, analyse(results))["warnings"][0]
+
+
 def test_two_swapped_labels_do_not_excuse_each_other():
     swapped = {("3", 1): "lie", ("3", 5): "lie", ("3", 0): "sit", ("3", 4): "sit"}
     assert found(study(labels=swapped), "suspect_labels", "looks_like") == [["wrong label"]] * 4

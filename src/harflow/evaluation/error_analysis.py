@@ -36,17 +36,16 @@ def can_judge_labels(scored: Scored) -> bool:
 def error_tables(
     rankings: list[Ranking], datasets: Mapping[str, DatasetResult]
 ) -> dict[str, list[dict[str, Any]]]:
-    """For each dataset's first ranking. Labels are judged by its best cell alone."""
+    """For each dataset's first ranking. Its best cell alone judges labels, the clearest first."""
     errors, suspects = [], []
     for name, dataset in datasets.items():
         ranking = next((r for r in rankings if r.best.cell.dataset == name), None)
-        for scored in leading_cells(ranking) if ranking else ():
+        for place, scored in enumerate(leading_cells(ranking) if ranking else ()):
             located = LocatedErrors(scored, dataset.recordings)
             errors += map(located.row, located.worst_first[:MOST_STRETCHES])
-            if ranking and scored is ranking.best:
-                suspects += [
-                    row | {"command": _command(row, dataset)} for row in located.suspects()
-                ]
+            found = () if place else located.suspects()
+            for row in sorted(found, key=lambda row: -row["errors"] / row["windows"]):
+                suspects.append(row | {"command": _command(row, dataset)})
     return {"errors": errors, "suspect_labels": suspects}
 
 

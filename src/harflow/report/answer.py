@@ -208,7 +208,9 @@ def _apart(other: Scored, best: Scored) -> str:
 
 
 def warnings(results: StudyResults, views: list[DatasetView]) -> list[str]:
-    found = list(results.warnings)
+    # Labels come first, since a console shows only the first few warnings.
+    found = [f"{view.name}: {text}" for view in views for text in suspect_warnings(view)]
+    found += results.warnings
     for name, dataset in results.datasets.items():
         found += [f"{name}: {text}" for text in dataset.description["warnings"]]
     for view in views:
@@ -229,7 +231,6 @@ def _doubts(view: DatasetView) -> list[str]:
         for row in view.rows("exported")
         if row["change"] < -EXPORT_LOSS
     ]
-    found += suspect_warnings(view)
     best = view.cells[0].summary
     if best["accuracy"] <= best["majority_accuracy"]:
         found.append(f"{formatting.described(best)} does no better than the majority class.")

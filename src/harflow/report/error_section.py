@@ -66,7 +66,7 @@ def suspect_labels(view: DatasetView) -> Part:
         blocks += [Note(note), Code(commands)]
     drawn = [[row[key] for key in WHOSE] for row in view.rows_of(best, "errors")[:DRAWN]]
     others = [row for row in rows if [row[key] for key in WHOSE] not in drawn]
-    caption = "The worst doubtful stretches that are not drawn under Errors."
+    caption = "The clearest doubtful stretches that are not drawn under Errors."
     return Part(view.name, _figures(view, others, caption), blocks)
 
 
