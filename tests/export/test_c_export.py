@@ -1,5 +1,6 @@
 import json
 import re
+import resource
 import shutil
 import subprocess
 
@@ -10,6 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+from harflow import load_model
+from harflow.bundles import built_in
 from harflow.cli.main import cli
 from harflow.core.errors import HarflowError
 from harflow.export.c import spelling
@@ -164,6 +167,39 @@ def test_only_unedited_files_of_an_earlier_export_are_replaced(tmp_path):
     assert (tmp_path / "main.c").read_text() == "mine"
     with pytest.raises(HarflowError, match="is not a folder"):
         write_sources(tmp_path / "main.c", {})
+
+
+def test_no_model_is_written_over_another(tmp_path):
+    names = ["手首", "腰", "рука_2", "нога_2", "Hüfte"]
+    for number, name in enumerate(names):
+        export(changed(STORED / "network", tmp_path / str(number), name=name), tmp_path / "out")
+    assert len(list((tmp_path / "out").glob("*_weights.h"))) == len(names)
+    with pytest.raises(HarflowError, match=r"hufte\.h holds the model 'Hüfte'.* of 'hufte'"):
+        export(changed(STORED / "network", tmp_path / "twin", name="hufte"), tmp_path / "out")
+
+
+def test_a_full_disk_leaves_the_earlier_export_whole(tmp_path):
+    export(TINY, tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (max(map(len, before.values())), limits[1]))
+    try:
+        with pytest.raises(HarflowError, match=r"tiny_weights\.h.*Nothing was changed"):
+            export(TINY, tmp_path, "--precision", "float32")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@needs_cc
+@pytest.mark.parametrize("name", [path.name for path in built_in.FOLDER.iterdir()])
+def test_a_built_in_model_is_exported_by_its_name(name, tmp_path):
+    export(name, tmp_path)
+    manifest = manifest_of(built_in.FOLDER / name)
+    at_rest = np.random.default_rng(0).normal(0, 0.02, (manifest["window"], len(manifest["units"])))
+    at_rest[:, 2] += 9.81
+    ((_, found),) = run_example(build(tmp_path, "example.c", f"{name}.c"), at_rest)
+    assert [found] == load_model(name, "int8").predict(at_rest)["activity"].tolist()
 
 
 def test_what_cannot_be_exported_is_named(tmp_path):

@@ -9,7 +9,9 @@ from harflow.core.errors import HarflowError
 
 
 def export(
-    bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A model's folder.")],
+    bundle: Annotated[
+        str, typer.Argument(metavar="BUNDLE", help="A model's folder, or a built-in model's name.")
+    ],
     to: Annotated[
         Literal["c", "tflm"],
         typer.Option(help="c needs no library but libm; tflm is for TensorFlow Lite Micro."),
@@ -23,12 +25,14 @@ def export(
     ] = None,
 ) -> None:
     """Write a model as source code for a microcontroller."""
+    from harflow.bundles.built_in import bundle_path
     from harflow.bundles.manifest import choose_precision, read_export, read_manifest
     from harflow.export.c.folder import write_sources
     from harflow.export.c.sources import PRECISIONS, c_sources
     from harflow.export.c.tflm import tflm_sources
 
-    manifest = read_manifest(bundle)
+    folder = bundle_path(bundle)
+    manifest = read_manifest(folder)
     held = [name for name in PRECISIONS if name in manifest["exports"]]
     if precision not in (None, *PRECISIONS):
         raise HarflowError(f"--precision {precision}: choose {' or '.join(PRECISIONS)}.")
@@ -39,7 +43,7 @@ def export(
         )
     chosen = str(choose_precision(manifest, precision or held[0]))
     generate = c_sources if to == "c" else tflm_sources
-    sources = generate(manifest, chosen, read_export(bundle, manifest, chosen))
+    sources = generate(manifest, chosen, read_export(folder, manifest, chosen))
     write_sources(output, sources)
     typer.echo(f"Wrote the {chosen} model to {output}: {', '.join(sources)}.")
     typer.echo("example.c shows its use, and how to build it.")

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from harflow.bundles.built_in import bundle_path
 from harflow.bundles.manifest import export_name, read_export, read_manifest
 from harflow.core.errors import HarflowError, invalid_choice
 from harflow.signals.windows import Windows
@@ -36,6 +37,7 @@ def measure(
 
     `windows` are real ones, on which `cortex_m4` checks its labels.
     """
+    bundle = bundle_path(bundle)
     manifest = read_manifest(bundle)
     if not manifest["exports"]:
         raise HarflowError(

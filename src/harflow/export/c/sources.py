@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 import numpy as np
@@ -49,12 +50,13 @@ def model_facts(
     manifest: Mapping[str, Any], precision: str, content: bytes, graph: Graph
 ) -> dict[str, Any]:
     name = spelling.prefix_of(manifest["name"])
+    title = quote(manifest["name"], safe=" ", errors="replace")  # as `folder.py` reads it back
     digest = hashlib.sha256(content).hexdigest()[:12]
     return {
         **{key: manifest[key] for key in ("labels", "channels", "derived", "window", "step")},
         "name": name,
         "NAME": name.upper(),
-        "origin": f"Generated from the {precision} export of {name}, SHA-256 {digest}.",
+        "origin": f"Generated from the {precision} export of '{title}', SHA-256 {digest}.",
         "rate": float(manifest["rate"]),
         "units": [unit or "as in the dataset" for unit in manifest["units"]],
         "label_constants": spelling.constants_of(manifest["labels"]),

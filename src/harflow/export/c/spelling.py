@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import zlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -98,8 +99,10 @@ def identifier(text: str) -> str:
 
 
 def prefix_of(name: str) -> str:
-    """What a model's files and functions start with."""
+    """What a model's files and functions start with. A hash stands for what ASCII cannot spell."""
     prefix = identifier(name) or "model"
+    if any(unicodedata.category(sign)[0] in "LNS" and not _ascii(sign) for sign in name):
+        prefix += f"_{zlib.crc32(unicodedata.normalize('NFC', name).encode()):08x}"
     return f"model_{prefix}" if TAKEN_NAMES.fullmatch(prefix) else prefix
 
 
