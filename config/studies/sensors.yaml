@@ -9,5 +9,5 @@ grids:
     features: [summary]
     classifiers: [logreg]
     protocols: [loso]
-    sensors: [torso, right_arm, left_arm, right_leg, left_leg, [right_arm, right_leg], acc, gyro]
+    sensors: [torso, right_arm, left_arm, right_leg, left_leg, acc, gyro]
     learning_curve: [1, 2, 4]

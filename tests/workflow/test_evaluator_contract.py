@@ -103,5 +103,5 @@ def test_the_test_side_changes_nothing_in_a_saved_model(project):
     assert plain["scores"] != altered["scores"]
     assert plain["exports"]["int8"]["sha256"] == altered["exports"]["int8"]["sha256"]
     for manifest in plain, altered:
-        del manifest["unknown"]["lost"], manifest["unknown"]["windows"]
+        del manifest["unknown"]  # what it lost of the test side; the rejector is in `state`
     assert {key for key in plain if plain[key] != altered[key]} <= NAMES_AND_SCORES

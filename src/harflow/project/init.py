@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
@@ -26,6 +27,7 @@ SETTINGS = (
     ".dvcignore",
     ".gitignore",
 )
+LATER_ITEMS = (("plots",), ("stages", "study", "outs"))  # of dvc.yaml
 LATER_LINES = {
     ".gitignore": ("/dvc_plots/", "!/results/*/inputs.json", ".partial-*"),
     ".dvcignore": ("._*", "~$*", "__MACOSX", "Thumbs.db", "ehthumbs.db", "desktop.ini"),
@@ -71,11 +73,24 @@ def _extended(name: Path, path: Path) -> str | None:
             return "\n".join([text.rstrip(), *absent, ""])
     if name == Path("dvc.yaml"):
         ours, theirs = (Document.read(p).content for p in (template() / name, path))
-        if isinstance(plots := theirs.get("plots"), list):
-            named = {name for plot in plots if isinstance(plot, dict) for name in plot}
-            if missing := [plot for plot in ours["plots"] if named.isdisjoint(plot)]:
-                return appended(path.read_text(encoding="utf-8"), {("plots",): missing})
+        missing = {keys: _missing(_at(ours, keys), _at(theirs, keys)) for keys in LATER_ITEMS}
+        if any(missing.values()):
+            return appended(path.read_text(encoding="utf-8"), missing)
     return None
+
+
+def _at(content: Any, keys: tuple[str, ...]) -> Any:
+    for key in keys:
+        content = content.get(key) if isinstance(content, dict) else None
+    return content
+
+
+def _missing(ours: list[Any], theirs: Any) -> list[Any]:
+    """An item is a name, or a name with its settings. A list that the user removed stays so."""
+    if not isinstance(theirs, list):
+        return []
+    named = {name for item in theirs for name in (item if isinstance(item, dict) else [item])}
+    return [item for item in ours if named.isdisjoint(item)]
 
 
 def _files(names: tuple[str, ...]) -> Iterator[tuple[Path, bytes]]:

@@ -81,7 +81,7 @@ def settings_of(study: Study) -> dict[str, str]:
 
 
 def folders_of(study: Study) -> set[str]:
-    return {dataset.folder for dataset in study.datasets.values()}
+    return {dataset.folder for dataset in study.sources.values()}
 
 
 def tracked(name: str, read: Callable[[Path], bytes | None]) -> dict[str, Any] | None:

@@ -1,7 +1,6 @@
 """Turn a cell into a bundle, with the scores that the cell earned."""
 
 import logging
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +10,7 @@ from harflow.bundles.manifest import read_manifest
 from harflow.bundles.save import Fitted, save_bundle
 from harflow.core import cache
 from harflow.core.files import read_json, remove
-from harflow.core.ordering import natural_sort
-from harflow.evaluation.folds import Side
 from harflow.evaluation.scores import headline
-from harflow.evaluation.trials import fit_smoother
-from harflow.models.method import Method
-from harflow.models.rejection.rejector import Rejector
 from harflow.workflow.jobs import models
 from harflow.workflow.jobs.finished import fold_entries, read_table
 from harflow.workflow.jobs.running import about
@@ -24,8 +18,6 @@ from harflow.workflow.jobs.sides import load_folds
 from harflow.workflow.tasks import KeepTask, fold_entry
 
 log = logging.getLogger(__name__)
-
-PACKAGES = ("harflow", "numpy", "scikit-learn", "tensorflow", "keras")
 
 
 def keep_model(task: KeepTask, entry: Path) -> None:
@@ -42,7 +34,7 @@ def keep_model(task: KeepTask, entry: Path) -> None:
         refitted = models.fitted(task.of, cell.seeds[0], None, whole, checkpoints / "all")
         if not cache.intact(stored := fold_entry(task.of.models, cell.seeds[0], None)):
             models.save(refitted, stored)  # so that a new name or export does not fit it again
-        shipped = _with_context(refitted, whole, model.unknown)
+        shipped = Fitted.of(refitted, whole.index, model.unknown)
 
     test = fold.test.index
     source = task.of.training_source or task.of.source
@@ -51,7 +43,7 @@ def keep_model(task: KeepTask, entry: Path) -> None:
         save_bundle(
             folder,
             name=model.name,
-            fitted=_with_context(method, fold.train, model.unknown),
+            fitted=Fitted.of(method, fold.train.index, model.unknown),
             shipped=shipped,
             held_out=test.windows,
             held_out_labels=test.labels,
@@ -75,7 +67,6 @@ def keep_model(task: KeepTask, entry: Path) -> None:
             },
             provenance={
                 "key": entry.name.rpartition("-")[2],
-                "versions": {package: version(package) for package in PACKAGES},
                 "settings": (shipped.method if shipped else method).classifier_spec.settings,
                 "data": read_json(source.recordings / "files.json"),
                 "citation": description["citation"],
@@ -95,12 +86,3 @@ def _recall_by_dataset(predictions: pd.DataFrame, segments: pd.DataFrame) -> dic
         str(name): own.groupby(predictions["label"]).mean().to_dict()
         for name, own in right.groupby(datasets, sort=False)
     }
-
-
-def _with_context(method: Method, side: Side, unknown: float) -> Fitted:
-    index = side.index
-    subjects = natural_sort(set(index.subjects.tolist()))
-    rejector = (
-        Rejector.fit(index, unknown, method.classifier_spec.any_orientation) if unknown else None
-    )
-    return Fitted(method, index.windows, fit_smoother(index, method.classes), subjects, rejector)
