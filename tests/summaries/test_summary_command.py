@@ -1,6 +1,7 @@
 """Synthetic days, whose minutes are known because they were put together by the minute."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -114,6 +115,14 @@ def test_enmo_is_that_of_the_calibrated_sensor():
 def test_poses_that_miss_a_side_are_not_calibrated_by():
     assert not calibrate(np.abs(POSES) * 1.05).is_applied
     assert calibrate(np.abs(POSES) * 1.05).error == pytest.approx(0.05)
+
+
+def test_a_missing_library_is_not_blamed_on_a_file(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pygt3x.reader", None)
+    write("all/ann.parquet", "2026-05-04T12:00Z", spliced(walk=1))
+    Path("all/bob.gt3x").write_bytes(b"PK")
+    with pytest.raises(HarflowError, match=r"harflow\[devices\]"):
+        summary("all")
 
 
 def test_with_no_usable_file_nothing_is_written():

@@ -1,6 +1,6 @@
 """Any recording as a table of uniform samples in SI units, written a block at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from harflow.inference.reading import recordings_of
 from harflow.inference.timeline import iso_times
 from harflow.reading.options import Options
 from harflow.reading.recordings import Recording
+from harflow.reading.series import Series
 from harflow.signals.channels import kind_of
 from harflow.signals.derivation import ChannelPicker, obtainable
 from harflow.signals.resampling import ratio, resample_blocks
@@ -32,10 +33,11 @@ def convert(paths: list[Path], target: Path, options: Options, model: Model | No
             f"{', '.join(map(str, paths))}: a table holds one recording, and there are "
             f"{len({r.name for r in recordings})}. Give one file, or one recording's files."
         )
-    parts = chain.from_iterable(_parts(recording, model) for recording in recordings)
+    is_parquet = target.suffix.lower() == ".parquet"
+    text = str if is_parquet else as_text
+    parts = (part for each in recordings for part in _parts(each, model, text))
     first, rows = next(parts), 0
     with atomic(target) as scratch, scratch.open("wb") as file:
-        is_parquet = target.suffix.lower() == ".parquet"
         if is_parquet:
             writer = pa.parquet.ParquetWriter(file, first.schema)
         else:
@@ -46,13 +48,15 @@ def convert(paths: list[Path], target: Path, options: Options, model: Model | No
             for part in chain([first], parts):
                 if part.schema != first.schema:
                     raise HarflowError(f"{paths[0]}: its trials differ in their sensors. Split it.")
-                writer.write_table(part if is_parquet else _with_text_guarded(part))
+                writer.write_table(part)
                 rows += len(part)
     rate = model.rate if model else recordings[0].rate
     return f"Wrote {target}: {rows:,} rows at {rate:.5g} Hz, with {', '.join(first.column_names)}."
 
 
-def _parts(recording: Recording, model: Model | None) -> Iterator[pa.Table]:
+def _parts(
+    recording: Recording, model: Model | None, text: Callable[[str], object]
+) -> Iterator[pa.Table]:
     layout = recording.layout
     channels = (
         model.channels
@@ -70,17 +74,9 @@ def _parts(recording: Recording, model: Model | None) -> Iterator[pa.Table]:
             if recording.clock:
                 columns["datetime"] = iso_times(pd.Series(recording.clock.at(seconds)))
             for name in ("subject", "trial"):
-                if text := getattr(recording, name):
-                    columns[name] = pa.repeat(text, len(block))
+                if value := getattr(recording, name):
+                    columns[name] = pa.repeat(text(value), len(block))
             if passage.labels is not None:
                 rows = places.astype(int)
-                columns["label"] = passage.labels[rows[0] : rows[-1] + 1][rows - rows[0]]
+                columns["label"] = list(map(text, passage.labels.pick(Series.of(rows))[:]))
             yield pa.table(columns)
-
-
-def _with_text_guarded(table: pa.Table) -> pa.Table:
-    for name in {"subject", "trial", "label"} & set(table.column_names):
-        coded = table[name].combine_chunks().dictionary_encode()
-        texts = pa.array(map(as_text, coded.dictionary.to_pylist())).take(coded.indices)
-        table = table.set_column(table.column_names.index(name), name, texts)
-    return table

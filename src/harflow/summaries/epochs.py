@@ -13,7 +13,9 @@ import pandas as pd
 from harflow.core.errors import HarflowError
 from harflow.counting.steps import StepCounter
 from harflow.inference.model import Model
-from harflow.inference.predict import Trial, predict_trials
+from harflow.inference.predict import predict_trials
+from harflow.inference.reading import trial_from
+from harflow.reading.recordings import Recording
 from harflow.reading.series import Series, Spool, Tape, stacked, true_runs
 from harflow.signals.channels import STANDARD_GRAVITY
 from harflow.signals.derivation import acceleration_picker
@@ -26,8 +28,11 @@ GAIT_MARGIN_SECONDS = 15  # of signal around a walk, for the step counter to fin
 ACTIVITY = "minutes_"  # how an activity's column begins
 
 
-def epochs_of(model: Model, trial: Trial, settings: Settings) -> tuple[pd.DataFrame, Calibration]:
+def epochs_of(
+    model: Model, recording: Recording, settings: Settings
+) -> tuple[pd.DataFrame, Calibration]:
     """The columns are start and end in Unix seconds, utc_offset, sd_mg, and then the amounts."""
+    trial = trial_from(recording, recording.source)
     pick, clock = acceleration_picker(trial.layout), trial.clock
     if pick is None:
         raise HarflowError(f"{trial.file} has no acceleration with gravity, which shows wear.")
@@ -37,7 +42,9 @@ def epochs_of(model: Model, trial: Trial, settings: Settings) -> tuple[pd.DataFr
             "clock times, or use `harflow predict`."
         )
     spool = Spool()
-    trial = trial._replace(runs=[(start, _stored(signals, spool)) for start, signals in trial.runs])
+    for number, passage in enumerate(recording.passages):
+        if passage.recorded is not None:  # it is interpolated anew each time that it is read
+            trial.runs[number] = passage.start, _stored(passage.signals, spool)
     windows = predict_trials(model, [trial], trial.file, "offline" if settings.smooth else "none")
     answers = windows[["start", "end"]].assign(
         activity=pd.Index(model.activities).get_indexer(windows["activity"])
@@ -61,7 +68,6 @@ def epochs_of(model: Model, trial: Trial, settings: Settings) -> tuple[pd.DataFr
 
 
 def _stored(signals: Series, spool: Spool) -> Series:
-    """The samples are gone through three times, and interpolating them is slow."""
     tapes = [Tape(np.float32, spool) for _ in signals.at(0)]
     for block in signals.blocks():
         for tape, column in zip(tapes, block.T, strict=True):

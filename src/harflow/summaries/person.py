@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from errno import EDQUOT, ENOSPC
 from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import pandas as pd
 
 from harflow.core.errors import HarflowError
 from harflow.inference.model import Model
-from harflow.inference.reading import channels_in_use, trial_from
+from harflow.inference.reading import channels_in_use
 from harflow.reading.archives import Member
 from harflow.reading.options import Options
 from harflow.reading.recordings import Recording, recordings_in
@@ -56,11 +57,9 @@ def summarise(who: Participant, model: Model, options: Options, settings: Settin
         with _captured_warnings() as records:
             try:
                 _check_owner(who, recording)
-                table, calibration = epochs_of(
-                    model, trial_from(recording, recording.source), settings
-                )
+                table, calibration = epochs_of(model, recording, settings)
             except HarflowError as error:
-                row |= {"status": "failed", "warnings": str(error)}
+                row |= {"status": "failed", "warnings": _fault_of_file(error)}
         if row["status"] == "ok" and (clock := recording.clock):
             tables.append(table.assign(file=len(rows)))
             last = recording.passages[-1]
@@ -99,7 +98,7 @@ def _recordings(
         unread.difference_update(names)
 
     def fail(group: list[Member], error: HarflowError) -> None:
-        leave_out([member.name for member in group], "failed", error)
+        leave_out([member.name for member in group], "failed", _fault_of_file(error))
         report.warnings.clear()
 
     for name, file in who.files.items():
@@ -119,6 +118,14 @@ def _recordings(
         why = next((text.removeprefix(PASSED_OVER) for text in report.warnings if name in text), "")
         is_recording = why and name.lower().endswith(RECORDINGS)
         leave_out([name], "failed" if is_recording else "skipped", why or "It holds no recording.")
+
+
+def _fault_of_file(error: HarflowError) -> str:
+    """A missing library or a full disk is none, and must not be kept as the file's result."""
+    cause = error.__cause__
+    if isinstance(cause, ImportError) or getattr(cause, "errno", None) in (ENOSPC, EDQUOT):
+        raise error
+    return str(error)
 
 
 def _check_owner(who: Participant, recording: Recording) -> None:
