@@ -89,6 +89,14 @@ def test_the_clearest_suspect_comes_first_and_before_other_warnings():
     assert "2 labels may be wrong" in summary(results, analyse(results))["warnings"][0]
 
 
+def test_only_the_best_cell_judges_labels():
+    results = study()
+    weak = study({("1", 2): ["lean"] * WINDOWS}, classifier="knn").cells
+    results = replace(results, cells=[*results.cells, *weak])
+    assert found(results, "errors", "classifier", "looks_like") == [["knn", ""]]
+    assert found(results, "suspect_labels", "subject") == []
+
+
 def test_two_swapped_labels_do_not_excuse_each_other():
     swapped = {("3", 1): "lie", ("3", 5): "lie", ("3", 0): "sit", ("3", 4): "sit"}
     assert found(study(labels=swapped), "suspect_labels", "looks_like") == [["wrong label"]] * 4

@@ -42,8 +42,10 @@ def error_tables(
         ranking = next((r for r in rankings if r.best.cell.dataset == name), None)
         for place, scored in enumerate(leading_cells(ranking) if ranking else ()):
             located = LocatedErrors(scored, dataset.recordings)
-            errors += map(located.row, located.worst_first[:MOST_STRETCHES])
-            found = () if place else located.suspects()
+            # A weaker cell would doubt labels that the best one bears out.
+            judges = place == 0 and can_judge_labels(scored)
+            errors += [located.row(each, judges) for each in located.worst_first[:MOST_STRETCHES]]
+            found = located.suspects() if judges else ()
             for row in sorted(found, key=lambda row: -row["errors"] / row["windows"]):
                 suspects.append(row | {"command": _command(row, dataset)})
     return {"errors": errors, "suspect_labels": suspects}
@@ -89,19 +91,19 @@ class LocatedErrors:
         order = np.lexsort((-segments["wrong_share"], -self._errors))
         self.worst_first: list[int] = order[self._errors[order] > 0].tolist()
 
-    def row(self, segment: int) -> dict[str, Any]:
+    def row(self, segment: int, with_cause: bool = True) -> dict[str, Any]:
         """From the segment's first error to its last."""
         first, end = self._edges[segment : segment + 2]
         wrong = first + np.flatnonzero(self._wrong[first:end])
         span = (first, end) if self._is_contradicted(segment) else (wrong[0], wrong[-1] + 1)
-        return self._row(segment, *span, self._looks_like(segment, *self._densest(segment)))
+        run = self._run(segment, *self._densest(segment))
+        return self._row(segment, *span, self._evidence.looks_like(run) if with_cause else "")
 
     def suspects(self) -> Iterator[dict[str, Any]]:
         for segment in self.worst_first:
             span = self._densest(segment)
-            if not self._run(segment, *span).contradicts:
-                continue
-            if (cause := self._looks_like(segment, *span)) in SUSPECT:
+            run = self._run(segment, *span)
+            if run.contradicts and (cause := self._evidence.looks_like(run)) in SUSPECT:
                 yield self._row(segment, *span, cause)
 
     def _is_contradicted(self, segment: int) -> bool:
@@ -115,11 +117,6 @@ class LocatedErrors:
         lead = np.r_[0, np.cumsum(np.where(self._wrong[first:end], 1, -1.001))]  # ties end a run
         last = (lead - np.minimum.accumulate(lead)).argmax()
         return first + lead[:last].argmin(), first + last
-
-    def _looks_like(self, segment: int, first: int, end: int) -> str:
-        if not can_judge_labels(self._scored):
-            return ""
-        return self._evidence.looks_like(self._run(segment, first, end))
 
     def _run(self, segment: int, first: int, end: int) -> Run:
         starts, wrong = self._start[first:end], self._wrong[first:end]

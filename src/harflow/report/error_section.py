@@ -28,8 +28,17 @@ SUSPECT_LEAD = (
 DRAWN, SECONDS = 3, 8
 LISTED, WARNED_OF = 10, 3
 
-WHERE = [Column("Subject", "subject"), Column("Trial", "trial", is_context=True)]
-WHERE += [Column("File", "file", is_context=True)]
+
+def _trial(row: Row) -> str | None:
+    """Unless it only repeats the file's name."""
+    return None if row["file"].startswith(f"{row['trial']}.") else row["trial"]
+
+
+WHERE = [
+    Column("Subject", "subject"),
+    Column("Trial", _trial),
+    Column("File", "file", is_context=True),
+]
 COUNTS = [Column("Wrong windows", lambda row: f"{row['errors']:,} of {row['windows']:,}", str)]
 COUNTS += [Column("Share of errors", "share_of_errors", percent)]
 STRETCH = [
