@@ -9,9 +9,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from harflow.core.files import write_text
-from harflow.report import drawing, formatting
+from harflow.report import formatting
 from harflow.report.blocks import Figure, Section
-from harflow.report.pdf import write_pdfs
 
 MOST_FIGURES = 52
 
@@ -35,12 +34,7 @@ def write_page(
         if (parts := [part for part in section.parts if part.figures or part.blocks])
     ]
     names = _file_names(sections)
-    with drawing.style():
-        drawn = {figure: figure.draw() for figure in _chosen_figures(sections)}
-        images = {figure: drawing.embed(each) for figure, each in drawn.items()}
-        if pdf_folder:
-            pdf_folder.mkdir(parents=True, exist_ok=True)
-            write_pdfs({pdf_folder / f"{names[f]}.pdf": each for f, each in drawn.items()})
+    images = _drawn(_chosen_figures(sections), names, pdf_folder)
     templates = Environment(
         loader=PackageLoader("harflow.report"),
         autoescape=True,
@@ -61,6 +55,21 @@ def write_page(
         **context,
     )
     write_text(path, page)
+
+
+def _drawn(figures: list[Figure], names: dict[Figure, str], pdf_folder: Path | None) -> dict:
+    if pdf_folder:
+        pdf_folder.mkdir(parents=True, exist_ok=True)
+    if not figures:
+        return {}
+    from harflow.report import drawing, pdf  # slow to import, and some pages have no figure
+
+    with drawing.style():
+        drawn = {figure: figure.draw() for figure in figures}
+        images = {figure: drawing.embed(each) for figure, each in drawn.items()}
+        if pdf_folder:
+            pdf.write_pdfs({pdf_folder / f"{names[f]}.pdf": each for f, each in drawn.items()})
+    return images
 
 
 def _file_names(sections: list[Section]) -> dict[Figure, str]:
