@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -150,6 +151,21 @@ def test_participants_are_found_by_name(names, options, subjects):
     files = {name: Path(shutil.copy("empty", Path(name).name)) for name in names}
     found = participants_in(files, Options(**options))
     assert {each.subject: len(each.members) for each in found} == subjects
+
+
+@pytest.mark.parametrize(
+    ("names", "subjects"),
+    [
+        (["cohort/a/1.csv", "cohort/b.csv"], ["a", "b"]),
+        (["Accelerometer.csv", "Metadata.csv"], ["all"]),
+    ],
+)
+def test_an_archive_is_a_cohort_or_one_recording(names, subjects):
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        for name in names:
+            archive.writestr(name, "")
+    found = participants_in({"all.zip": Path("all.zip")}, Options(), ["all.zip"])
+    assert [each.subject for each in found] == subjects
 
 
 @given(st.lists(st.tuples(st.integers(0, 40), st.integers(1, 10)), min_size=1))

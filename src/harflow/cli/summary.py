@@ -84,7 +84,7 @@ def _files(paths: list[Path], output: Path) -> dict[str, Path]:
     """By name, without the results of an earlier run."""
     from harflow.core.digests import visible_files
 
-    files = []
+    files: list[Path] = []
     for path in paths:
         if not path.exists():
             raise HarflowError(f"{path} does not exist. Check the path.")

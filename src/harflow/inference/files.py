@@ -21,14 +21,15 @@ def predict_files(
     model: Model, paths: Sequence[Path], options: Options, smoothing: str, failures: list[str]
 ) -> Iterator[tuple[list[Trial], pd.DataFrame]]:
     """Each file's trials and windows. What is wrong with the others is added to `failures`."""
+    problems: list[Exception] = []
     for group in side_by_side(paths):
-        problems: list[Exception] = []
+        problems.clear()
         try:
             if len(group) == 1:
                 check_sensors(group[0], options, Layout(model.channels, model.rate))
-            trials = trials_in(group, options, problems.append)
+            trials = trials_in(group, options, lambda _, error: problems.append(error))
         except (HarflowError, OSError) as error:
-            trials, problems = [], [error]
+            trials, problems[:] = [], [error]
         files = {file: list(own) for file, own in groupby(trials, lambda trial: trial.file)}
         answered = False
         for file, own in files.items():

@@ -1,7 +1,7 @@
 """From recordings of any length to a table with a row per window, a block at a time."""
 
 import logging
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -104,13 +104,13 @@ def _doubts_about_gravity(trials: list[tuple[str, float, HarflowError | None]]) 
 
     A vigorous trial may average no gravity. But most of a file, or of a subject, cannot.
     """
-    doubted, whole = Counter[str](), Counter[str]()
+    doubted, whole = defaultdict[str, float](float), defaultdict[str, float](float)
     for subject, seconds, doubt in trials:
         whole[subject] += seconds
         doubted[subject] += seconds * bool(doubt)
     for subject, _, doubt in trials:
         is_most = doubted[subject] > max(whole[subject] / 2, VIGOROUS_SECONDS)
-        if doubt and (is_most or doubted.total() > whole.total() / 2):
+        if doubt and (is_most or sum(doubted.values()) > sum(whole.values()) / 2):
             raise doubt
     return [f"{doubt} It was answered, as the other trials fit." for *_, doubt in trials if doubt]
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.validation import validate
 from harflow.inference.predict import Trial
 from harflow.reading.archives import walk
-from harflow.reading.discovery import titled_channels
+from harflow.reading.discovery import OnError, titled_channels
 from harflow.reading.file_names import without_sensor
 from harflow.reading.options import Options
 from harflow.reading.patterns import ARCHIVE, match_names
@@ -62,13 +62,12 @@ def side_by_side(paths: Iterable[Path]) -> list[list[Path]]:
 def recordings_of(
     paths: Sequence[Path],
     options: Options,
-    on_error: Callable[[HarflowError], None] | None = None,
+    on_error: OnError | None = None,
 ) -> list[Recording]:
     """Of one path, or of files side by side."""
     report = ReadReport()
     members = [member for path in paths for member in walk(path)]
-    handler = on_error and (lambda _, error: on_error(error))
-    recordings = list(recordings_in(members, options, report, companions(paths[0]), handler))
+    recordings = list(recordings_in(members, options, report, companions(paths[0]), on_error))
     doubts = [each.clock.doubt for each in recordings if each.clock and each.clock.doubt]
     dropped = [
         f"{paths[0]}: {n} rows were left out: {why}." for why, n in report.dropped.items() if n
@@ -81,7 +80,7 @@ def recordings_of(
 def trials_in(
     paths: Sequence[Path],
     options: Options,
-    on_error: Callable[[HarflowError], None] | None = None,
+    on_error: OnError | None = None,
 ) -> list[Trial]:
     """The files' labels are ignored."""
     recordings, trials = recordings_of(paths, options, on_error), []

@@ -40,7 +40,7 @@ def write_cohort(
     written = {
         "hours": pd.concat(hours),
         "days": pd.concat(days, ignore_index=True),
-        "subjects": pd.DataFrame(subjects, columns=list(max(subjects, key=len))),
+        "subjects": pd.DataFrame(subjects, columns=max(map(list, subjects), key=len)),
         "files": pd.DataFrame(files, columns=FILE_COLUMNS),
     }
     with ExitStack() as stack:  # a full disk replaces none of them

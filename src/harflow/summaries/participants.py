@@ -30,13 +30,16 @@ def participants_in(
     files: Mapping[str, Path], options: Options, roots: Sequence[str] = ()
 ) -> list[Participant]:
     """Unless `options` name a subject, each folder or file directly under one of `roots` is one."""
-    origins = {}
+    origins: dict[str, str] = {}
     for name, file in files.items():
         try:
             origins |= {member.name: name for member in members_of(name, file)}
         except (HarflowError, OSError):  # which is told when the file is read
             origins[name] = name
     by_sensor = {posixpath.dirname(name) for name in origins if is_sensor_file(name)}
+    tops = {"/".join(name.split("/")[: roots[0].count("/") + 2]) for name in origins if roots}
+    if len(tops) == 1 and roots[0] in files:  # an archive of the cohort's folder
+        roots = [*roots, *tops - origins.keys()]
     owned = defaultdict(list)
     for name in origins:
         if is_among(name, [*options.ignore, *options.intervals]):
@@ -46,14 +49,18 @@ def participants_in(
         if pattern := options.at(name).pattern:
             subject = (match_names(pattern, recording, name) or {}).get("subject", "")
         else:
-            root = max((r for r in roots if name.startswith(f"{r}/")), key=len, default="")
-            own = name.removeprefix(f"{root}/") if name not in roots else posixpath.basename(name)
-            top, inside, _ = own.partition("/")
-            subject = EXTENSION.sub("", top) if inside else without_sensor(top).strip(" _-")
-            subject = subject or posixpath.basename(root) or "participant"
+            subject = _first_under(roots, name if recording != folder else folder)
         subject = options.names_at(name).get("subject") or unicodedata.normalize("NFC", subject)
         owned[options.merge_subjects.get(subject, subject)].append(name)
     return [
         Participant(subject, {origins[name]: files[origins[name]] for name in names}, names)
         for subject, names in sorted(owned.items())
     ]
+
+
+def _first_under(roots: Sequence[str], name: str) -> str:
+    """The name of the folder or file. A root that is one recording names it itself."""
+    root = max((root for root in roots if name.startswith(f"{root}/")), key=len, default="")
+    own = posixpath.basename(name) if name in roots else name.removeprefix(f"{root}/")
+    top, inside, _ = EXTENSION.sub("", own).partition("/")
+    return (top if inside else without_sensor(top).strip(" _-")) or "participant"

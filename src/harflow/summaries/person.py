@@ -53,7 +53,7 @@ def summarise(who: Participant, model: Model, options: Options, settings: Settin
     rows: list[dict[str, Any]] = []
     tables, report = [], ReadReport()
     for recording in _recordings(who, model, options, report, rows):
-        row = {"file": recording.source, "status": "ok"}
+        row: dict[str, Any] = {"file": recording.source, "status": "ok"}
         with _captured_warnings() as records:
             try:
                 _check_owner(who, recording)
