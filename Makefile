@@ -26,9 +26,10 @@ lint: .venv/.dev
 	.venv/bin/lint-imports --no-cache --no-logo
 	.venv/bin/snakefmt --check Snakefile rules
 	.venv/bin/snakemake --lint
+	.venv/bin/mkdocs build --strict
 
-docs: .venv/.runtime  ## write the command reference from the code
-	.venv/bin/python docs/write_commands.py > docs/commands.md
+docs: .venv/.runtime  ## write the reference of the commands and the Python API from the code
+	.venv/bin/python docs/write_reference.py
 
 pins: .venv/.dev  ## pin the dependencies of pyproject.toml in envs/
 	.venv/bin/uv pip compile --quiet --no-header --no-annotate pyproject.toml -o envs/requirements.txt
