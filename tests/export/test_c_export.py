@@ -151,7 +151,8 @@ def test_it_calls_nothing_but_libm_and_what_a_compiler_itself_emits(tmp_path):
     export(TINY, tmp_path)
     subprocess.run(["cc", "-c", "-fno-stack-protector", "tiny.c"], cwd=tmp_path, check=True)
     needed = subprocess.check_output(["nm", "-u", "tiny.o"], cwd=tmp_path, text=True)
-    assert set(needed.split()) - {"U", "_GLOBAL_OFFSET_TABLE_"} == {"expf", "sqrtf"}
+    emitted = {"U", "_GLOBAL_OFFSET_TABLE_", "memcpy", "memset"}
+    assert set(needed.split()) - emitted == {"expf", "sqrtf"}
 
 
 def test_only_unedited_files_of_an_earlier_export_are_replaced(tmp_path):
@@ -174,7 +175,7 @@ def test_no_model_is_written_over_another(tmp_path):
     for number, name in enumerate(names):
         export(changed(STORED / "network", tmp_path / str(number), name=name), tmp_path / "out")
     assert len(list((tmp_path / "out").glob("*_weights.h"))) == len(names)
-    with pytest.raises(HarflowError, match=r"hufte\.h holds the model 'Hüfte'.* of 'hufte'"):
+    with pytest.raises(HarflowError, match=r"hufte\.c holds the model 'Hüfte'.* of 'hufte'"):
         export(changed(STORED / "network", tmp_path / "twin", name="hufte"), tmp_path / "out")
 
 

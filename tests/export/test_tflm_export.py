@@ -4,14 +4,19 @@ import subprocess
 
 import numpy as np
 import pytest
-from compiled import STRICT, TINY, manifest_of, rejecting_network
+from compiled import STRICT, TINY, build, manifest_of, needs_cc, rejecting_network
 from synthetic_bundles import NETWORK
 from typer.testing import CliRunner
 
 from harflow.cli.main import cli
 from harflow.core.errors import HarflowError
 from harflow.export.c import tflm
+from harflow.export.c.folder import write_sources
+from harflow.export.c.graph import read_graph
+from harflow.export.c.sources import c_sources
+from harflow.export.c.tflm_rewriting import without_per_channel_dense
 from harflow.export.flatbuffer import Graph, Operator, parse
+from harflow.export.litert import LiteModel
 
 runtime = pytest.importorskip("tflite_micro").runtime
 
@@ -74,16 +79,57 @@ def test_the_resolver_has_exactly_the_operators(folder):
 def test_the_files_compile_against_a_stand_in(folder):
     declared = "".join(f"TfLiteStatus {name}();" for name in METHODS.split())
     (folder / "stand_in.h").write_text(HEADERS.replace("METHODS", declared))
-    for name in (
-        "micro/micro_mutable_op_resolver",
-        "micro/micro_interpreter",
-        "schema/schema_generated",
-    ):
+    for name in INCLUDED:
         header = folder / f"tensorflow/lite/{name}.h"
         header.parent.mkdir(parents=True, exist_ok=True)
         header.write_text('#include "stand_in.h"\n')
     command = ["c++", "-std=c++17", *STRICT, "-I.", "-fsyntax-only", "tiny.cc", "tiny_data.cc"]
     subprocess.run(command, cwd=folder, check=True)
+
+
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")
+@pytest.mark.parametrize(
+    ("flag", "is_defined"),
+    [("-DANY", True), ("-DARDUINO", False), ("-DTINY_NO_STATIC_MEMORY", False)],
+)
+def test_tflms_headers_see_static_memory_as_its_library_did(flag, is_defined, folder, tmp_path):
+    for name in INCLUDED:
+        header = tmp_path / f"tensorflow/lite/{name}.h"
+        header.parent.mkdir(parents=True, exist_ok=True)
+        header.write_text("#ifdef TF_LITE_STATIC_MEMORY\nsmall_tensors\n#endif\n")
+    alone = shutil.copytree(folder, tmp_path / "alone", ignore=shutil.ignore_patterns("tensorflow"))
+    text = subprocess.check_output(["c++", "-E", flag, "-I..", "tiny.cc"], cwd=alone, text=True)
+    assert text.count("small_tensors") == len(INCLUDED) * is_defined
+
+
+def test_no_dense_layer_has_a_scale_per_output_and_the_answers_stay():
+    def per_channel(content):
+        layers = [op for op in read_graph(content).operations if op.name == "FULLY_CONNECTED"]
+        return sum(len(layer.inputs[1].scales) > 1 for layer in layers)
+
+    stored = (TINY / "model.int8.tflite").read_bytes()
+    rewritten = without_per_channel_dense(stored)
+    assert (per_channel(stored), per_channel(rewritten)) == (1, 0)
+    windows = np.load(TINY.parent / "expected_recommended.npz")["windows"]
+    before, after = (LiteModel(content).outputs(windows) for content in (stored, rewritten))
+    np.testing.assert_array_equal(after, before)
+
+
+@needs_cc
+def test_the_example_stops_unless_its_known_window_is_answered_well(folder, tmp_path):
+    """The plain C stands in for TFLM: once right, and once with one scale for each layer."""
+    content = (TINY / "model.int8.tflite").read_bytes()
+    write_sources(tmp_path, c_sources(manifest_of(TINY), "int8", content))
+    shutil.copy(folder / "example.c", tmp_path)
+
+    def start():
+        program = build(tmp_path, "example.c", "tiny.c")
+        return subprocess.run(program, input="", capture_output=True, text=True)
+
+    assert start().returncode == 0
+    kernels = tmp_path / "tiny_kernels.h"
+    kernels.write_text(kernels.read_text().replace("scale[i]", "scale[0]"))
+    assert "wrong answer for a known window" in start().stderr
 
 
 def test_a_model_that_rejects_runs_in_tflm_and_its_second_output_is_read():
@@ -103,7 +149,17 @@ def test_an_operator_that_tflm_lacks_is_named():
         tflm.tflm_sources(manifest_of(TINY), "float32", content)
 
 
-def test_without_the_package_the_error_names_it(monkeypatch):
+@pytest.mark.parametrize(
+    ("system", "machine", "remedy"),
+    [
+        ("Linux", "x86_64", "pip install --pre tflite-micro"),
+        ("Linux", "aarch64", "no wheel for macOS or ARM Linux"),
+        ("Darwin", "x86_64", "no wheel for macOS or ARM Linux"),
+    ],
+)
+def test_without_the_package_the_error_says_what_to_do(system, machine, remedy, monkeypatch):
     monkeypatch.setattr(tflm, "find_spec", lambda name: None)
-    with pytest.raises(HarflowError, match="pip install --pre tflite-micro"):
+    monkeypatch.setattr(tflm.platform, "system", lambda: system)
+    monkeypatch.setattr(tflm.platform, "machine", lambda: machine)
+    with pytest.raises(HarflowError, match=f"{remedy}.*`--to c`"):
         tflm.tflm_sources(manifest_of(TINY), "int8", (TINY / "model.int8.tflite").read_bytes())

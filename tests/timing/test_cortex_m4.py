@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from compiled import TINY, manifest_of
+from numpy.lib.stride_tricks import sliding_window_view
 from synthetic_bundles import NETWORK, signal
 from typer.testing import CliRunner
 
@@ -36,6 +37,27 @@ bool model_predict(const float *window, model_answer *answer) {
 void model_restart(model_stream *stream) { stream->samples = 0; }
 bool model_push(model_stream *stream, const float *sample, model_answer *answer) {
     return ++stream->samples == MODEL_WINDOW && model_predict(sample, answer);
+}
+"""
+CONVOLVING = """
+#include "model.h"
+const char *const model_labels[MODEL_LABELS + 1], *const model_channels[MODEL_CHANNELS];
+static const int8_t weights[] = {%(weights)s};
+static const int32_t bias[] = {77, 77, 77, 77, 77};
+static const float scale[] = {0x1p-7, 0x1p-7, 0x1p-7, 0x1p-7, 0x1p-7};
+static const int8_layer layer = {%(inputs)d, 5, weights, bias, scale, -3, -100, 127};
+bool model_predict(const float *window, model_answer *answer) {
+    int8_t input[60], output[5 * %(rows)d];
+    for (int i = 0; i < 60; i++) input[i] = quantise(window[i], 1, 0);
+    convolve_int8(&layer, input, %(rows)d, 3, output);
+    answer->label = 0;
+    for (int i = 0; i < 5 * %(rows)d; i++) answer->label += (i + 1) * output[i];
+    return true;
+}
+void model_restart(model_stream *stream) { stream->samples = 0; }
+bool model_push(model_stream *stream, const float *sample, model_answer *answer) {
+    memcpy(stream->window + 3 * stream->samples, sample, 12);
+    return ++stream->samples == MODEL_WINDOW && model_predict(stream->window, answer);
 }
 """
 
@@ -72,11 +94,38 @@ def test_tiny_fits_a_small_chip_and_its_figures_repeat():
     assert int8["checked_windows"] == 32
     assert int8["parameters"] < int8["flash_bytes"] <= 32_000
     assert 4 * 100 * 6 < int8["ram_bytes"] <= 16_000
-    assert int8["macs"] < int8["instructions"] <= 400_000
+    assert int8["macs"] < int8["instructions"] <= 200_000
     assert (float16["instructions"], float16["remark"][:7]) == (None, "Not run")
 
     board = cortex_m4.CortexM4(manifest_of(TINY), stored_windows())
     assert board.measure("int8", (TINY / "model.int8.tflite").read_bytes()).items() <= int8.items()
+
+
+@needs_toolchain
+@pytest.mark.parametrize(("inputs", "rows"), [(3, 4), (8, 5), (13, 11)])
+def test_packed_multiplications_give_the_portable_bytes(inputs, rows, tmp_path):
+    """The label carries a checksum of a convolution's outputs, which NumPy also computes."""
+    noise, outputs, stride = np.random.default_rng(inputs), 5, 3
+    weights = noise.integers(-127, 128, (outputs, inputs))
+    windows = noise.integers(-128, 128, (20, 20, 3))
+    patches = sliding_window_view(windows.reshape(20, -1), inputs, 1)[:, ::stride][:, :rows]
+    expected = np.clip(np.floor((patches @ weights.T + 77) / 128 + 0.5) - 3, -100, 127)
+    checksums = expected.reshape(20, -1) @ np.arange(1, rows * outputs + 1)
+
+    content = (TINY / "model.int8.tflite").read_bytes()
+    kernels = c_sources(manifest_of(TINY, name="model"), "int8", content)["model_kernels.h"]
+    content = (NETWORK / "model.int8.tflite").read_bytes()
+    header = c_sources(manifest_of(NETWORK, name="model"), "int8", content)["model.h"]
+    listed = ",".join(map(str, np.pad(weights, ((0, 0), (0, -inputs % 4))).ravel()))
+    code = CONVOLVING % {"weights": listed, "inputs": inputs, "rows": rows}
+    header = header.replace("    model_label label;", "    int label;")
+    costs = []
+    for choice in "", "#define MODEL_PORTABLE\n":
+        firmware = Firmware(tmp_path, {"model.h": header, "model.c": choice + kernels + code})
+        results = firmware.run(windows)
+        assert results["label"].tolist() == checksums.tolist()
+        costs.append(instructions_of(results).max())
+    assert costs[0] != costs[1]
 
 
 @needs_toolchain

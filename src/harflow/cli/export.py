@@ -13,8 +13,8 @@ def export(
         str, typer.Argument(metavar="BUNDLE", help="A model's folder, or a built-in model's name.")
     ],
     to: Annotated[
-        Literal["c", "tflm"],
-        typer.Option(help="c needs no library but libm; tflm is for TensorFlow Lite Micro."),
+        Literal["c", "arduino", "tflm"],
+        typer.Option(help="Plain C, an Arduino library, or code for TensorFlow Lite Micro."),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write the files.")
@@ -26,7 +26,8 @@ def export(
 ) -> None:
     """Write a model as source code for a microcontroller."""
     from harflow.bundles.built_in import bundle_path
-    from harflow.bundles.manifest import choose_precision, read_export, read_manifest
+    from harflow.bundles.manifest import choose_precision, counts_of, read_export, read_manifest
+    from harflow.export.c.arduino import arduino_sources
     from harflow.export.c.folder import write_sources
     from harflow.export.c.sources import PRECISIONS, c_sources
     from harflow.export.c.tflm import tflm_sources
@@ -42,10 +43,14 @@ def export(
             "Add `export: [int8]` to the model in its study."
         )
     chosen = str(choose_precision(manifest, precision or held[0]))
-    generate = c_sources if to == "c" else tflm_sources
+    generate = {"c": c_sources, "arduino": arduino_sources, "tflm": tflm_sources}[to]
+    manifest["counts"] = counts_of(manifest)
     sources = generate(manifest, chosen, read_export(folder, manifest, chosen))
     write_sources(output, sources)
     typer.echo(f"Wrote the {chosen} model to {output}: {', '.join(sources)}.")
-    typer.echo("example.c shows its use, and how to build it.")
-    if to == "c":
+    if to == "arduino":
+        typer.echo("Put that folder in your sketchbook's `libraries`, and open File > Examples.")
+    else:
+        typer.echo("example.c shows its use, and how to build it.")
+    if to != "tflm":
         typer.echo("`harflow bench --target cortex_m4` measures it, and checks it against LiteRT.")

@@ -169,10 +169,14 @@ def _in_place(program: Program, operation: Operation, x: Value, kernel: str) -> 
     return result
 
 
+def start_of(stored: Value, at: Position) -> Index:
+    """`at` may leave out the last axes."""
+    return offset([*at, *[Index()] * (len(stored.shape) - len(at))], stored.shape)
+
+
 def row(stored: Value, at: Position) -> str:
-    """A pointer to where `at`, which may leave out the last axes, starts."""
-    start = offset([*at, *[Index()] * (len(stored.shape) - len(at))], stored.shape)
-    return f"{stored.array} + {start}".removesuffix(" + 0")
+    """A pointer to where `at` starts."""
+    return f"{stored.array} + {start_of(stored, at)}".removesuffix(" + 0")
 
 
 def setting(operation: Operation, index: int) -> np.ndarray:

@@ -40,6 +40,6 @@ def _check_replaceable(path: Path, new: str) -> None:
     held, wanted = MODEL.search(old), MODEL.search(new)
     if held and wanted and held[1] != wanted[1] and path.name != SHARED:
         raise HarflowError(
-            f"{path} holds the model {unquote(held[1])!r}, whose name is spelt in C as that of "
-            f"{unquote(wanted[1])!r} is. Rename one of them, or choose another --output."
+            f"{path} holds the model {unquote(held[1])!r}, and would be lost to a file of "
+            f"{unquote(wanted[1])!r}. Remove it, or choose another --output."
         )

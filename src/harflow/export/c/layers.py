@@ -7,9 +7,9 @@ import numpy as np
 from ai_edge_litert.schema_py_generated import Padding
 from numpy.lib.stride_tricks import sliding_window_view
 
-from harflow.export.c.arithmetic import UNBOUNDED, activation_range, clamped, row, setting
+from harflow.export.c.arithmetic import UNBOUNDED, activation_range, clamped, row, setting, start_of
 from harflow.export.c.graph import ALL, FIRST, Operation, Operators
-from harflow.export.c.movement import padded, reshaped
+from harflow.export.c.movement import padded, padded_copy, reshaped
 from harflow.export.c.program import (
     INTEGER_SUM,
     LARGEST,
@@ -23,7 +23,7 @@ from harflow.export.c.program import (
 from harflow.export.c.spelling import infix, number
 from harflow.export.c.values import Index, Position, UnsupportedError, Value
 
-LANES = 8  # as in kernels.h
+LANES, PATCHES, WORD = 8, 4, 4  # as in kernels.h
 LARGEST_SCALED_SUM = 2**30  # `requantise` turns it into an int32 before it clamps
 
 
@@ -61,7 +61,7 @@ class Sliding:
 def fully_connected(program: Program, operation: Operation, x: Value) -> Value:
     outputs, inputs = operation.inputs[1].shape
     x = reshaped(program, program.stored(x), (x.size // inputs, inputs))
-    result = _dense(program, operation, (x.shape[0], outputs), lambda at: row(x, at))
+    result = _dense(program, operation, (x.shape[0], outputs), x)
     return reshaped(program, result, operation.output.shape)
 
 
@@ -98,22 +98,20 @@ def convolution(program: Program, operation: Operation, x: Value) -> Value:
     if channels != x.shape[3]:
         raise UnsupportedError("in groups")
     shape, sliding = operation.output.shape, Sliding.of(operation, (height, width))
-    x = program.stored(padded(x, sliding.margins))
+    x = program.stored(padded_copy(program, x, sliding.margins))
     if height == 1 and sliding.dilation[1] == 1:
         corner = Index(), Index()
-        return _dense(
-            program, operation, shape, lambda at: row(x, sliding.source(at, corner, Index()))
-        )
+        return _dense(program, operation, shape, x, lambda at: sliding.source(at, corner, Index()))
     patches = program.stored(
         x.view((*shape[:3], height, width, channels), lambda at: sliding.source(at, at[3:5], at[5]))
     )
-    return _dense(program, operation, shape, lambda at: row(patches, at))
+    return _dense(program, operation, shape, patches)
 
 
 def depthwise_convolution(program: Program, operation: Operation, x: Value) -> Value:
     _, height, width, outputs = operation.inputs[1].shape
     sliding, copies = Sliding.of(operation, (height, width)), outputs // x.shape[3]
-    x = program.computed(padded(x, sliding.margins))
+    x = program.computed(padded_copy(program, x, sliding.margins))
     name, filters = program.new_name("filter"), setting(operation, 1)[0]
     table = program.constant(f"{name}_weights", filters.reshape(height, width, -1, copies))
     per_channel = {
@@ -197,22 +195,36 @@ def batch_matmul(program: Program, operation: Operation, left: Value, right: Val
 
 
 def _dense(
-    program: Program, operation: Operation, shape: tuple[int, ...], patch: Callable[[Position], str]
+    program: Program,
+    operation: Operation,
+    shape: tuple[int, ...],
+    x: Value,
+    patch: Callable[[Position], Position] = lambda at: at,
 ) -> Value:
-    """Call the dense kernel for each row of `shape`, on the inputs that `patch` points to."""
+    """Call a kernel for the rows of `shape`. `patch` tells where each one's inputs start in `x`."""
     quantisation = quantisation_of(operation.output)
-    kind, outputs = "int8" if quantisation else "float", shape[-1]
+    kind, (*outer, rows, outputs) = "int8" if quantisation else "float", shape
     weights = setting(operation, 1).reshape(outputs, -1)
-    lanes = np.pad(weights, ((0, -outputs % LANES), (0, 0))).reshape(-1, LANES, weights.shape[1])
-    tables = {"weights": lanes.transpose(0, 2, 1), **_per_output(operation, weights)}
+    inputs, by_patches = weights.shape[1], quantisation and rows >= PATCHES
+    if by_patches:
+        ordered = np.pad(weights, ((0, 0), (0, -inputs % WORD)))
+        program.widest_patch = max(program.widest_patch, inputs)
+    else:
+        lanes = np.pad(weights, ((0, -outputs % LANES), (0, 0))).reshape(-1, LANES, inputs)
+        ordered = lanes.transpose(0, 2, 1)
 
     result = program.begin((operation.name,), shape, quantisation)
-    fields = {"inputs": str(weights.shape[1]), "outputs": str(outputs)}
-    for part, data in tables.items():
+    layer, fields = f"{result.array}_layer", {"inputs": str(inputs), "outputs": str(outputs)}
+    for part, data in {"weights": ordered, **_per_output(operation, weights)}.items():
         fields[part] = str(program.constant(f"{result.array}_{part}", data).array)
-    program.layers[f"{result.array}_layer"] = Layer(f"{kind}_layer", fields | _limits(operation))
-    with program.loops(shape[:-1]) as at:
-        program.write(f"dense_{kind}(&{result.array}_layer, {patch(at)}, {row(result, at)});")
+    program.layers[layer] = Layer(f"{kind}_layer", fields | _limits(operation))
+    with program.loops(outer if by_patches else shape[:-1]) as at:
+        if by_patches:
+            second = start_of(x, patch([*(Index() for _ in outer), Index(constant=1)]))
+            given = f"{row(x, patch([*at, Index()]))}, {rows}, {second}"
+            program.write(f"convolve_int8(&{layer}, {given}, {row(result, at)});")
+        else:
+            program.write(f"dense_{kind}(&{layer}, {row(x, patch(at))}, {row(result, at)});")
     return result
 
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from harflow.export.c.arithmetic import UNBOUNDED, activation_range, setting
 from harflow.export.c.graph import ALL, FIRST, LAST, Operation, Operators
 from harflow.export.c.program import Program, quantisation_of
@@ -44,6 +46,20 @@ def padded(x: Value, margins: Sequence[Sequence[int]], filler: str | None = None
 
     shape = tuple(size + sum(margin) for size, margin in zip(x.shape, margins, strict=True))
     return Value(shape, element, x.quantisation, pending=(*x.pending, "PAD"))
+
+
+def padded_copy(program: Program, x: Value, margins: Sequence[Sequence[int]]) -> Value:
+    """`padded` with zeros. An int8 array that stays in one piece is copied with no tests."""
+    result, axis = padded(x, margins), int(np.argmax(np.array(x.shape) > 1))
+    if not (x.array and x.quantisation) or np.flatnonzero(np.any(margins, 1)).tolist() != [axis]:
+        return result
+    result = program.begin(("PAD",), result.shape, x.quantisation)
+    before, after = (count * math.prod(x.shape[axis + 1 :]) for count in margins[axis])
+    program.write(f"memcpy({result.array} + {before}, {x.array}, {x.size});")
+    for first, count in (0, before), (before + x.size, after):
+        if count:
+            program.write(f"memset({result.array} + {first}, {x.quantisation.zero}, {count});")
+    return result
 
 
 def pad(program: Program, operation: Operation, x: Value) -> Value:

@@ -17,6 +17,8 @@ from harflow.export.c.values import Index, Position, Quantisation, Shape, Unsupp
 
 COUNTERS = "ijklmnpqrstuv"
 MOST_TERMS_WRITTEN_OUT = 5  # a loop over so few would cost more than its body
+# Unrolling costs flash, so it is for short loops that run often. The macros are in kernels.h.
+FEWEST_TURNS_UNROLLED, MOST_LINES_UNROLLED, MOST_TURNS_WRITTEN_OUT = 400, 2, 12
 
 
 class Array(NamedTuple):
@@ -68,8 +70,9 @@ class Program:
         self.arrays: dict[str, Array] = {}  # those in the arena
         self.constants: dict[str, np.ndarray] = {}
         self.layers: dict[str, Layer] = {}
+        self.widest_patch = 0  # the most inputs that `convolve_int8` is given
         self._counts: Counter[str] = Counter()
-        self._depth = 0
+        self._blocks: list[int] = []  # how often each open one runs
 
     def new_name(self, kind: str) -> str:
         self._counts[kind.lower()] += 1
@@ -148,24 +151,29 @@ class Program:
     @contextmanager
     def loops(self, shape: Sequence[int], scoped: bool = False) -> Iterator[list[Index]]:
         """A loop for each axis that has more than one element. `scoped` is for declarations."""
-        outside, at = self._depth, []
+        outside, at, lines = len(self._blocks), [], self.steps[-1].lines
         for size in shape:
-            counter = COUNTERS[self._depth]
+            counter = COUNTERS[len(self._blocks)]
             at.append(Index.over(counter, size))
             if size > 1:
                 self.write(f"for (int {counter} = 0; {counter} < {size}; {counter}++) {{")
-                self._depth += 1
-        if scoped and self._depth == outside:
+                self._blocks.append(size)
+        if scoped and len(self._blocks) == outside:
             self.write("{")
-            self._depth += 1
+            self._blocks.append(1)
+        body = len(lines)
         yield at
-        while self._depth > outside:
-            self._depth -= 1
+        is_hot = len(self._blocks) > outside and math.prod(self._blocks) >= FEWEST_TURNS_UNROLLED
+        if is_hot and len(lines) - body <= MOST_LINES_UNROLLED:
+            macro = "WRITTEN_OUT" if self._blocks[-1] <= MOST_TURNS_WRITTEN_OUT else "UNROLLED"
+            lines[body - 1] = lines[body - 1].replace("for (", f"{macro} for (")
+        while len(self._blocks) > outside:
+            self._blocks.pop()
             self.write("}")
 
     def write(self, statement: str) -> None:
         statement = statement.replace("total = total + ", "total += ")
-        self.steps[-1].lines += folded(statement, INDENT * (self._depth + 1))
+        self.steps[-1].lines += folded(statement, INDENT * (len(self._blocks) + 1))
 
 
 def quantisation_of(tensor: Tensor) -> Quantisation | None:

@@ -11,49 +11,49 @@ import numpy as np
 
 from harflow.export.c import spelling
 from harflow.export.c.arena import place_arrays
-from harflow.export.c.graph import Graph, read_graph
+from harflow.export.c.folder import as_comment
+from harflow.export.c.graph import read_graph
+from harflow.export.c.tracker import tracker_facts
 from harflow.export.c.translation import translate
 from harflow.models.rejection.answer import UNKNOWN, UNKNOWN_ABOVE
 from harflow.signals.derivation import GRAVITY_CUTOFF_HZ
 
 TEMPLATES = Path(__file__).parent / "templates"
+COMMON_FILES = {
+    "{}.h": "model.h",
+    "{}_tracker.h": "tracker.h",
+    "{}_tracker.c": "tracker.c",
+    "example.c": "example.c",
+}
 PRECISIONS = ("int8", "float32")  # float16 saves nothing where it is computed as float32
 
 
 def c_sources(manifest: Mapping[str, Any], precision: str, content: bytes) -> dict[str, str]:
     """The text of each file by its name, for a bundle's manifest and one of its TFLite files."""
-    graph = read_graph(content)
-    program = translate(graph)
+    program = translate(read_graph(content))
     offsets, words = place_arrays(program)
     used = {name for step in program.steps for name in step.names}
     used |= {name for layer in program.layers.values() for name in layer.fields.values()}
     facts = {
-        **model_facts(manifest, precision, content, graph),
+        **model_facts(manifest, precision, content),
         "tflm": False,
         "program": program,
+        "widest_patch": program.widest_patch,
         "constants": {name: data for name, data in program.constants.items() if name in used},
         "offsets": offsets,
         "arena_words": words,
     }
-    name = facts["name"]
-    templates = {
-        f"{name}.h": "model.h",
-        f"{name}.c": "model.c",
-        f"{name}_kernels.h": "kernels.h",
-        f"{name}_weights.h": "weights.h",
-        "example.c": "example.c",
-    }
-    return render(templates, facts)
+    own = {"{}.c": "model.c", "{}_kernels.h": "kernels.h", "{}_weights.h": "weights.h"}
+    return render(own | COMMON_FILES, facts)
 
 
-def model_facts(
-    manifest: Mapping[str, Any], precision: str, content: bytes, graph: Graph
-) -> dict[str, Any]:
+def model_facts(manifest: Mapping[str, Any], precision: str, content: bytes) -> dict[str, Any]:
     name = spelling.prefix_of(manifest["name"])
     title = quote(manifest["name"], safe=" ", errors="replace")  # as `folder.py` reads it back
     digest = hashlib.sha256(content).hexdigest()[:12]
     return {
         **{key: manifest[key] for key in ("labels", "channels", "derived", "window", "step")},
+        **tracker_facts(manifest),
         "name": name,
         "NAME": name.upper(),
         "origin": f"Generated from the {precision} export of '{title}', SHA-256 {digest}.",
@@ -61,7 +61,7 @@ def model_facts(
         "units": [unit or "as in the dataset" for unit in manifest["units"]],
         "label_constants": spelling.constants_of(manifest["labels"]),
         "gravity_cutoff": GRAVITY_CUTOFF_HZ,
-        "rejects": graph.rejects,
+        "rejects": read_graph(content).rejects,
         "unknown_label": unknown_label(manifest["labels"]),
         "unknown_above": UNKNOWN_ABOVE,
     }
@@ -73,6 +73,7 @@ def unknown_label(labels: Sequence[str]) -> int:
 
 
 def render(templates: dict[str, str], facts: dict[str, Any]) -> dict[str, str]:
+    """`templates` gives each file's template. In a file's name, {} stands for the model's."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
         undefined=jinja2.StrictUndefined,
@@ -88,7 +89,8 @@ def render(templates: dict[str, str], facts: dict[str, Any]) -> dict[str, str]:
         "c_type": _c_type,
     }
     return {
-        file: f"/* {facts['origin']} */\n{environment.get_template(template).render(facts)}"
+        file.format(facts["name"]): as_comment(file, facts["origin"])
+        + environment.get_template(template).render(facts)
         for file, template in templates.items()
     }
 

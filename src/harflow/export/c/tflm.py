@@ -1,6 +1,7 @@
 """The files of `harflow export --to tflm`, for TensorFlow Lite Micro (TFLM)."""
 
 import json
+import platform
 import re
 import subprocess
 import sys
@@ -8,10 +9,13 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from harflow.core.errors import HarflowError
 from harflow.export.c import spelling
 from harflow.export.c.graph import read_graph
-from harflow.export.c.sources import model_facts, render
+from harflow.export.c.sources import COMMON_FILES, model_facts, render
+from harflow.export.c.tflm_rewriting import without_per_channel_dense
 
 # The mean over windows of the largest difference in an output. The two round int8 differently.
 MOST_DIFFERENCE = {"float32": 0.001, "int8": 0.05}
@@ -20,29 +24,25 @@ IRREGULAR_METHODS = {"BATCH_MATMUL": "AddBatchMatMul", "CUMSUM": "AddCumSum", "P
 
 def tflm_sources(manifest: Mapping[str, Any], precision: str, content: bytes) -> dict[str, str]:
     """As `c_sources`. The model is first run in TFLM, which also tells the arena's size."""
-    graph, trial = read_graph(content), _try_in_tflm(content)
+    facts = model_facts(manifest, precision, content)
+    content = without_per_channel_dense(content)
+    trial = _try_in_tflm(content)
     if not trial["difference"] <= MOST_DIFFERENCE[precision]:
         raise HarflowError(
             "TensorFlow Lite Micro and LiteRT disagree on this model: its probabilities differ "
             f"by {trial['difference']:.2g} on average. Use `--to c`, or another precision."
         )
-    facts = {
-        **model_facts(manifest, precision, content, graph),
+    facts |= {
         "tflm": True,
         "size": len(content),
         "bytes": spelling.columns([f"0x{byte:02x}" for byte in content]),
-        "methods": [_method(operator) for operator in graph.operators],
+        "methods": [_method(operator) for operator in read_graph(content).operators],
         "arena_bytes": trial["arena_bytes"],
+        **{key: np.array(trial[key]) for key in ("known_window", "known_probabilities")},
+        "known_tolerance": 2 * MOST_DIFFERENCE[precision],  # other chips round otherwise
     }
-    name = facts["name"]
-    templates = {
-        f"{name}_tflm.h": "tflm.h",
-        f"{name}_data.cc": "tflm_data.cc",
-        f"{name}.h": "model.h",
-        f"{name}.cc": "tflm.cc",
-        "example.c": "example.c",
-    }
-    return render(templates, facts)
+    own = {"{}.cc": "tflm.cc", "{}_tflm.h": "tflm.h", "{}_data.cc": "tflm_data.cc"}
+    return render(own | COMMON_FILES, facts)
 
 
 def _method(operator: str) -> str:
@@ -53,9 +53,15 @@ def _method(operator: str) -> str:
 def _try_in_tflm(content: bytes) -> dict[str, Any]:
     """In a process of its own, since TFLM aborts on some of what it cannot run."""
     if find_spec("tflite_micro") is None:
+        remedy = "Install that with `pip install --pre tflite-micro`"
+        if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
+            remedy = (
+                "Its package, tflite-micro, has no wheel for macOS or ARM Linux. Export on Linux "
+                "for x86-64"
+            )
         raise HarflowError(
-            "`--to tflm` runs the model in TensorFlow Lite Micro to measure its arena. Install "
-            "that with `pip install --pre tflite-micro`, or use `--to c`, which needs nothing."
+            "`--to tflm` runs the model in TensorFlow Lite Micro to measure its arena. "
+            f"{remedy}, or use `--to c`: plain C needs nothing, and less memory."
         )
     command = [sys.executable, "-P", "-m", "harflow.export.c.tflm_trial"]
     done = subprocess.run(command, input=content, capture_output=True)

@@ -52,8 +52,22 @@ def difference_from_litert(content: bytes, arena_bytes: int) -> float:
     return float(np.mean(differences))
 
 
+def known_window(content: bytes, arena_bytes: int) -> dict[str, list[float]]:
+    """Of some noise, that on which the model is least sure: a sure answer would hide a fault."""
+    micro, noise = load(content, arena_bytes), np.random.default_rng(0)
+    shape, tried = micro.get_input_details(0)["shape"], []
+    for strength in np.geomspace(0.05, 5, 4 * WINDOWS):
+        window = noise.normal(noise.normal(0, 5, shape[-1]), strength, shape).round(2)
+        micro.set_input(window.astype(np.float32), 0)
+        micro.invoke()
+        tried.append((window.ravel().tolist(), micro.get_output(0).ravel().tolist()))
+    values, probabilities = min(tried, key=lambda pair: max(pair[1]))
+    return {"known_window": values, "known_probabilities": probabilities}
+
+
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     model = sys.stdin.buffer.read()
     size = smallest_arena(model)
-    print(json.dumps({"arena_bytes": size, "difference": difference_from_litert(model, size)}))
+    found = {"arena_bytes": size, "difference": difference_from_litert(model, size)}
+    print(json.dumps(found | known_window(model, size)))

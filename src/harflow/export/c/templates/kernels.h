@@ -2,6 +2,21 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
+
+#if defined(__GNUC__) && __GNUC__ >= 8
+#define UNROLLED _Pragma("GCC unroll 4")
+#define WRITTEN_OUT _Pragma("GCC unroll 12")
+#else
+#define UNROLLED
+#define WRITTEN_OUT
+#endif
+
+/* A Cortex-M4, M7, M33 or M55 multiplies two pairs of 16 bits at once. The answers are the same. */
+#if defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32) && defined(__ARMEL__) && __ARM_ARCH >= 7 \
+        && !defined({{ NAME }}_PORTABLE)
+#define PACKED
+#endif
 
 /* Not fmaxf and fminf, which are library calls on most microcontrollers. */
 static inline float larger(float a, float b) { return a > b ? a : b; }
@@ -69,6 +84,12 @@ static inline void softmax(float *values, int count)
 
 static inline int8_t clamped_int8(int32_t steps, int low, int high)
 {
+#ifdef PACKED
+    __asm__("usat %0, #8, %0" : "+r"(steps));
+    if (low == INT8_MIN && high == INT8_MAX) {
+        return (int8_t)(steps - 128);
+    }
+#endif
     steps = steps < low + 128 ? low + 128 : steps;
     steps = steps > high + 128 ? high + 128 : steps;
     return (int8_t)(steps - 128);
@@ -77,10 +98,13 @@ static inline int8_t clamped_int8(int32_t steps, int low, int high)
 static inline int8_t quantise(float x, float steps_per_unit, int zero)
 {
     const float steps = x * steps_per_unit + ((float)zero + 128.5f);
-    if (!(fabsf(steps) < 1e9f)) { /* it would not fit an int32 */
-        return steps > 0.0f ? INT8_MAX : INT8_MIN;
-    }
-    return clamped_int8((int32_t)steps, INT8_MIN, INT8_MAX);
+    int32_t whole;
+#if defined(PACKED) && defined(__ARM_FP) && !defined(__SOFTFP__)
+    __asm__("vcvt.s32.f32 %0, %1" : "=t"(whole) : "t"(steps)); /* unlike a cast, it saturates */
+#else
+    whole = fabsf(steps) < 1e9f ? (int32_t)steps : steps > 0.0f ? 255 : 0;
+#endif
+    return clamped_int8(whole, INT8_MIN, INT8_MAX);
 }
 
 /* From a layer's sum of products. Its activation is the range from `low` to `high`. */
@@ -103,12 +127,6 @@ static inline int8_t rounded_quotient(int32_t sum, int32_t count)
  * [group of eight outputs][input][output in the group], the last group filled up with zeros. */
 
 enum { LANES = 8 };
-
-#if defined(__GNUC__) && __GNUC__ >= 8
-#define UNROLLED _Pragma("GCC unroll 4")
-#else
-#define UNROLLED
-#endif
 
 {% for kind, element, sum in [("float", "float", "float"), ("int8", "int8_t", "int32_t")] %}
 typedef struct {
@@ -151,3 +169,104 @@ static inline void dense_{{ kind }}(const {{ kind }}_layer *layer, const {{ elem
 
 {% endif %}
 {% endfor %}
+{% if widest_patch %}
+
+/* int8 convolutions work on four patches at once, so that each weight is loaded once for four
+ * products. Their weights lie as [output][input], each row filled up with zeros to whole words. */
+
+enum { PATCHES = 4 };
+
+#ifdef PACKED
+
+/* A word's first and third bytes as one pair of 16 bits, and its second and fourth as another. */
+static inline void widen(int32_t *pairs, uint32_t word)
+{
+    __asm__("sxtb16 %0, %1" : "=r"(pairs[0]) : "r"(word));
+    __asm__("sxtb16 %0, %1, ror #8" : "=r"(pairs[1]) : "r"(word));
+}
+
+/* The patches, widened once for all outputs: [four inputs][patch][even or odd]. */
+static int32_t widened[{{ (widest_patch + 3) // 4 }}][PATCHES][2];
+
+static inline void prepare_patches(const int8_t *input, int inputs, int stride)
+{
+    for (int patch = 0; patch < PATCHES; patch++, input += stride) {
+        uint32_t word = 0;
+        for (int i = 0; i < inputs % 4; i++) {
+            word |= (uint32_t)(uint8_t)input[inputs / 4 * 4 + i] << 8 * i;
+        }
+        widen(widened[(inputs - 1) / 4][patch], word);
+        for (int i = 0; i < inputs / 4; i++) {
+            memcpy(&word, input + 4 * i, 4);
+            widen(widened[i][patch], word);
+        }
+    }
+}
+
+static inline void add_packed_products(int32_t *sums, const int8_t *w, int inputs)
+{
+    const int32_t *x = widened[0][0];
+    const int8_t *const stop = w + inputs;
+    int32_t even, odd, a, b;
+    __asm__("1: ldr %[odd], [%[w]], #4\n"
+            "sxtb16 %[even], %[odd]\n"
+            "sxtb16 %[odd], %[odd], ror #8\n"
+{% for patch in range(4) %}
+            "ldrd %[a], %[b], [%[x]], #8\n"
+            "smlad %[s{{ patch }}], %[a], %[even], %[s{{ patch }}]\n"
+            "smlad %[s{{ patch }}], %[b], %[odd], %[s{{ patch }}]\n"
+{% endfor %}
+            "cmp %[w], %[stop]\n"
+            "blo 1b"
+            : [s0] "+&r"(sums[0]), [s1] "+&r"(sums[1]), [s2] "+&r"(sums[2]), [s3] "+&r"(sums[3]),
+              [w] "+&r"(w), [x] "+&r"(x), [even] "=&r"(even), [odd] "=&r"(odd), [a] "=&r"(a), [b] "=&r"(b)
+            : [stop] "r"(stop)
+            : "cc", "memory");
+}
+
+#else
+
+static inline void add_products(int32_t *sums, const int8_t *w, const int8_t *input, int inputs, int stride)
+{
+    int32_t s0 = sums[0], s1 = sums[1], s2 = sums[2], s3 = sums[3];
+    UNROLLED for (int i = 0; i < inputs; i++) {
+{% for patch in range(4) %}
+        s{{ patch }} += w[i] * input[{{ patch }} * stride + i];
+{% endfor %}
+    }
+    sums[0] = s0, sums[1] = s1, sums[2] = s2, sums[3] = s3;
+}
+
+#endif
+
+/* At least four patches, each `stride` after the one before. The last four may overlap others. */
+static inline void convolve_int8(const int8_layer *shared, const int8_t *input, int patches, int stride, int8_t *output)
+{
+    const int8_layer layer = *shared; /* a copy, which writing an output cannot change */
+    for (int done = 0; done < patches; done += PATCHES) {
+        const int first = done + PATCHES < patches ? done : patches - PATCHES;
+#ifdef PACKED
+        prepare_patches(input + first * stride, layer.inputs, stride);
+#endif
+        for (int i = 0; i < layer.outputs; i++) {
+            int32_t sums[PATCHES] = {layer.bias[i], layer.bias[i], layer.bias[i], layer.bias[i]};
+            const float scale = layer.scale[i];
+            int8_t *const own = output + first * layer.outputs + i;
+            const int8_t *const weights = layer.weights + i * ((layer.inputs + 3) & ~3);
+#ifdef PACKED
+            add_packed_products(sums, weights, layer.inputs);
+#else
+            add_products(sums, weights, input + first * stride, layer.inputs, stride);
+#endif
+{% for patch in range(4) %}
+            own[{{ patch }} * layer.outputs] = requantise(sums[{{ patch }}], scale, layer.zero, INT8_MIN, INT8_MAX);
+{% endfor %}
+        }
+    }
+    if (layer.low != INT8_MIN || layer.high != INT8_MAX) {
+        for (int i = 0; i < patches * layer.outputs; i++) {
+            output[i] = clamped_int8(output[i] + 128, layer.low, layer.high);
+        }
+    }
+}
+{% endif %}

@@ -14,10 +14,18 @@
  * Butterworth low-pass at {{ gravity_cutoff }} Hz, and lin is acc - grav.
 {% endif %}
  *
+ * These calls answer each window by itself. {{ name }}_tracker.h adds smoothing, bouts, counts, and
+ * samples at the sensor's own rate.
+ *
  * All calls share one static block of memory, so make them from one thread at a time.
  */
 
+#include <limits.h>
 #include <stdbool.h>
+
+#if INT_MAX < 2147483647
+#error "This model needs an int of 32 bits. A board with a 16-bit int, such as the Arduino Uno, cannot run it."
+#endif
 
 #ifdef __cplusplus
 extern "C" {

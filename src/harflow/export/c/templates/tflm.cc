@@ -4,7 +4,8 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "{{ name }}_tflm.h"
+#include "{{ name }}_tflm.h" /* first, for TF_LITE_STATIC_MEMORY */
+
 #include "tensorflow/lite/micro/micro_interpreter.h"
 #include "tensorflow/lite/schema/schema_generated.h"
 
@@ -19,7 +20,12 @@ static tflite::MicroInterpreter *prepare()
     }
     const tflite::Model *model = tflite::GetModel({{ name }}_tflite);
     static tflite::MicroInterpreter interpreter(model, resolver, arena, sizeof arena);
-    return interpreter.AllocateTensors() == kTfLiteOk ? &interpreter : nullptr;
+    if (interpreter.AllocateTensors() != kTfLiteOk) {
+        return nullptr;
+    }
+    /* This reads wrongly if the library differs from this file in TF_LITE_STATIC_MEMORY. */
+    const size_t bytes = sizeof(float) * {{ NAME }}_WINDOW * {{ NAME }}_CHANNELS;
+    return interpreter.input(0)->bytes == bytes ? &interpreter : nullptr;
 }
 
 static bool run(const float *window, float *probabilities{{ ", float *unknown" if rejects }})

@@ -10,6 +10,14 @@
 {% endif %}
  */
 
+/* TensorFlow Lite Micro's own builds define this, and it changes the layout of a tensor: code that
+ * differs from the library in it links, and then crashes. Define it for all files that include
+ * TFLM's headers. The official Arduino library is built without it. If another of yours is too,
+ * define {{ NAME }}_NO_STATIC_MEMORY. */
+#if !defined(TF_LITE_STATIC_MEMORY) && !defined(ARDUINO) && !defined({{ NAME }}_NO_STATIC_MEMORY)
+#define TF_LITE_STATIC_MEMORY
+#endif
+
 #include "tensorflow/lite/micro/micro_mutable_op_resolver.h"
 
 /* The least in which the reference kernels ran on a 64-bit computer. 32-bit pointers need less,
