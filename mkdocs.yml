@@ -7,6 +7,8 @@ theme:
   highlightjs: false # it would be fetched from another host
   navigation_depth: 2
 
+extra_css: [style.css]
+
 validation:
   omitted_files: warn
   absolute_links: warn
