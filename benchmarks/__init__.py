@@ -1,1 +1,1 @@
-"""Speed, each figure beside its reference in the same run. See docs/speed.md."""
+"""Speed, each figure beside its reference in the same run. See docs/evidence/speed.md."""

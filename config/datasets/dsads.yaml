@@ -1,5 +1,5 @@
 # 19 daily and sports activities: 8 subjects, five units worn at once, 25 Hz. Barshan and Altun.
-# It comes in pieces of 4 or 5 s, so no window can be longer. Two leaks are removed: docs/datasets.md.
+# It comes in pieces of 4 or 5 s, so no window can be longer. Two leaks are removed: docs/reference/datasets.md.
 reader: dsads
 download:
   url: https://archive.ics.uci.edu/static/public/256/daily+and+sports+activities.zip

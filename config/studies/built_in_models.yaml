@@ -72,7 +72,7 @@ datasets:
     combine: [motionsense_four, dsads_four, wisdm2019_four, sp_sw_har_walks, oxford_steps, pebble_steps]
     rate: 12.5
 
-  # For testing everyday only. They played no part in its design.
+  # For testing everyday only. Every other subject of watch and ulift also shaped its design.
   hapt_four:
     from: hapt
     labels:
@@ -98,7 +98,7 @@ datasets:
 
 classifiers:
   pocket: {from: general, postures: [sitting, standing], hidden: 32, jobs: shared}
-  everyday: {from: general, gaits: [walking], jobs: shared}
+  everyday: {from: general, gaits: [walking], catch_all: other, jobs: shared}
 
 protocols:
   from_anywhere: {from: cross_dataset, train: anywhere}
@@ -113,7 +113,7 @@ grids:
     unknown_datasets: [dsads_leg_sports]
   everyday: &everyday
     datasets: [anywhere]
-    windows: [4s]
+    windows: [4.8s]
     classifiers: [everyday]
     protocols: [leave_one_dataset_out]
   everyday_elsewhere: {<<: *everyday, datasets: [elsewhere], protocols: [from_anywhere]}
@@ -127,7 +127,8 @@ models:
       For a phone in a front trouser pocket, with either end up and the screen in or out. It tells
       sitting from standing by the tilt of the thigh, so a phone that lies sideways in the pocket
       can make standing look like sitting, and one on a table reads as sitting. It has learnt from
-      young and middle-aged adults. It does not detect sleep, and is not for clinical use.
+      young and middle-aged adults: for the shipped files, from MotionSense, a third of DSADS and 21
+      phones of WISDM 2019. It does not detect sleep, and is not for clinical use.
   everyday:
     dataset: anywhere
     refit: true
@@ -136,5 +137,7 @@ models:
       For a sensor at the wrist, waist or chest, or in a pocket, worn any way round. Walking
       includes stairs. Still includes typing and writing, and other is any other movement, such as
       eating or cycling; these two shade into each other. It has learnt from young and middle-aged
-      adults, so very slow gaits may be missed. It does not detect sleep, and is not for clinical
-      use.
+      adults, so very slow gaits may be missed, and rhythmic exercises at the wrist may pass for
+      walking. The shipped files learnt from a third of DSADS, shortened recordings of WISDM 2019,
+      one of Oxford's two people and half of Pebble's files. It does not detect sleep, and is not for
+      clinical use.

@@ -50,7 +50,7 @@ models:
   hapt_tiny: {dataset: hapt, classifier: tiny, export: [float32, float16, int8]}
   hapt_dcnn: {dataset: hapt, classifier: dcnn, export: [float32]}
 
-benchmark: {targets: [host, cortex_m4]} # the second needs the programs in docs/microcontrollers.md
+benchmark: {targets: [host, cortex_m4]} # the second needs the programs in docs/guides/microcontrollers.md
 
 published:
   - {source: "Cho 2018, Table 7", dataset: hapt, classifier: accurate, value: 0.9762,

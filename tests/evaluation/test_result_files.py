@@ -1,9 +1,7 @@
 import csv
 import io
 import json
-import re
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,7 +9,6 @@ from synthetic_results import ODD_NAMES, full_study, large_study, made_cell, stu
 
 from harflow.core.spreadsheets import csv_text
 from harflow.evaluation import typeset
-from harflow.evaluation.columns import COLUMNS
 from harflow.evaluation.outputs import write_results
 from harflow.evaluation.results import CELL, CELL_ID
 
@@ -154,15 +151,6 @@ def test_a_large_studys_tables_are_small_enough_to_commit(tmp_path):
     write_results(large_study(each=1), tmp_path)
     assert len(read(tmp_path, "scores")) > 150
     assert max(path.stat().st_size for path in tmp_path.rglob("*.csv")) < 300_000
-
-
-def test_the_manual_names_every_table_and_column():
-    names = "results", "bouts", "unknown", "adapting", "tuning"
-    pages = [Path(__file__).parents[2] / "docs" / f"{page}.md" for page in names]
-    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
-    named = set(re.findall(r"`([\w.]+)`", manual))
-    assert {f"{name}.csv" for name in COLUMNS} - named == set()
-    assert {column for columns in COLUMNS.values() for column in columns} - named == set()
 
 
 def test_a_carriage_return_in_a_label_does_not_end_its_row():

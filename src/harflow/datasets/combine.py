@@ -64,8 +64,11 @@ def combine(
         )
 
     def told(key: str) -> str:
-        said = {each.description[key]: each.name for each in reversed(members)}
-        return "\n".join(f"{name}: {text}" for text, name in reversed(said.items()) if text)
+        said = ((each, each.description[key]) for each in members if each.description[key])
+        lines = (
+            text if "dataset" in m.recordings.segments else f"{m.name}: {text}" for m, text in said
+        )
+        return "\n".join(lines)
 
     report.citation, report.terms = told("citation"), told("terms")
     report.derived = sorted(

@@ -1,4 +1,4 @@
-"""The `options` of the `files` reader. docs/file-formats.md explains each."""
+"""The `options` of the `files` reader. docs/reference/file-formats.md explains each."""
 
 import codecs
 from difflib import get_close_matches

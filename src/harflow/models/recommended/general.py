@@ -23,8 +23,10 @@ from harflow.signals.windows import Windows
 SCALED_WINDOWS = 4000
 PASSES = 4  # over each augmented window, since its features take longer than a training step
 DEGREES, SPEED_SD, STRENGTH_SD = 15, 0.12, 0.2
-# Of the logarithm: half of a gait's windows are slowed by up to 45%, which weakens them far more.
-SLOWEST, GENTLER = 0.6, 2.0
+# Speeds are logarithms. Some of a gait's windows are slowed by up to 45%, and made far gentler.
+SLOW_SHARE, SLOWEST, GENTLER = 0.3, 0.6, 2.0
+# Others are slowed much more and stay strong, as in an exercise. No one walks like that.
+NO_GAIT_SHARE, NO_GAIT_SLOWER, NO_GAIT_STRONGER = 0.2, (0.7, 1.5), (-0.12, 0.4)
 INPUT_DROPOUT, LABEL_SMOOTHING, WEIGHT_DECAY = 0.3, 0.05, 0.5
 
 
@@ -41,6 +43,7 @@ class General(Network):
     # flipped, as a phone is in a pocket.
     postures: list[str] = field(default_factory=list)
     gaits: list[str] = field(default_factory=list)  # labels that are also shown slow and gentle
+    catch_all: str | None = None  # the label of what is rhythmic, but too slow for a gait
 
     def check(self, sample: Examples, classes: np.ndarray) -> None:
         super().check(sample, classes)
@@ -48,10 +51,11 @@ class General(Network):
         for name in ("hidden", "min_steps"):
             if not (type(value := getattr(self, name)) is int and value > 0):
                 raise HarflowError(f"`{name}` must be a whole number above 0, not {value!r}.")
-        for name in ("postures", "gaits"):
-            if not isinstance(labels := getattr(self, name), list | tuple):
+        named = {"postures": self.postures, "gaits": self.gaits, "catch_all": [self.catch_all]}
+        for name, labels in named.items():
+            if not isinstance(labels, list | tuple):
                 raise HarflowError(f"`{name}` must be a list of labels, not {labels!r}.")
-            for label in set(map(str, labels)).difference(classes.tolist()):
+            for label in {str(each) for each in labels if each is not None} - set(classes.tolist()):
                 raise invalid_choice("label", label, classes.tolist(), f"`{name}`")
 
     def fit(self, X: Examples, y: np.ndarray, checkpoints: Path | None = None) -> Self:
@@ -60,7 +64,7 @@ class General(Network):
         fitted = X.hold_out(self.validation, self.seed)[0] if self.validation else slice(None)
         self._weights = _weights(codes[fitted], X[fitted].units)
         drawn = draw_by_weight(self._weights, SCALED_WINDOWS, rng)
-        _, features = self._augmented(X[fitted][drawn], codes[fitted][drawn], rng)
+        _, features, _ = self._augmented(X[fitted][drawn], codes[fitted][drawn], rng)
         self.mean_, self.scale_ = mean_and_scale(features)
         super().fit(X, y, checkpoints)
         del self._weights
@@ -95,7 +99,7 @@ class General(Network):
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         count = math.ceil(len(X) / PASSES)
         order = repeated(count, len(X), rng)
-        x, features = self._augmented(X[:count], codes[:count], rng)
+        x, features, codes = self._augmented(X[:count], codes[:count], rng)
         labels = np.eye(len(self.classes_), dtype=np.float32)[codes[order]]
         targets = labels + LABEL_SMOOTHING * (1 / len(self.classes_) - labels)
         return x[order], features[order], targets
@@ -112,19 +116,27 @@ class General(Network):
 
     def _augmented(
         self, X: Examples, codes: np.ndarray, rng: np.random.Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The windows, and their features."""
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The windows, their features, and their classes."""
         x, layout, labels = X.windows.array(), self.layout_, self.classes_[codes]
         is_gait, is_posture = (np.isin(labels, [*map(str, s)]) for s in (self.gaits, self.postures))
-        slower = SLOWEST * is_gait * rng.uniform(-1, 1, len(x)).clip(0)
+        lot, slower = rng.random(len(x)), rng.uniform(0, SLOWEST, len(x))
+        slower *= is_gait & (lot < SLOW_SHARE)
+        stronger = -GENTLER * slower
+        catch_all = np.flatnonzero(self.classes_ == str(self.catch_all))
+        if self.catch_all is not None and catch_all.size:
+            no_gait = is_gait & (lot > 1 - NO_GAIT_SHARE)
+            slower[no_gait] = rng.uniform(*NO_GAIT_SLOWER, no_gait.sum())
+            stronger[no_gait] = slower[no_gait] * rng.uniform(*NO_GAIT_STRONGER, no_gait.sum())
+            codes = np.where(no_gait, catch_all[0], codes)
         x = time_scale(x, np.exp(SPEED_SD * rng.standard_normal(len(x)) - slower))
         mean = x.mean(axis=1, keepdims=True)
-        x = mean + (x - mean) * np.exp(-GENTLER * slower, dtype=np.float32)[:, None, None]
+        x = mean + (x - mean) * np.exp(stronger, dtype=np.float32)[:, None, None]
         tilt = DEGREES * np.sqrt(rng.chisquare(3, len(x)) / 3)
         degrees = np.where(is_posture, tilt, rng.uniform(60, 180, len(x)))
         x = augment(x, layout, rng, degrees, mirror_signs(layout, 0), 0, STRENGTH_SD)
         x = on_another_sensor(x, layout, rng)
-        return x, extract(upright, Windows.from_array(x, layout)).values
+        return x, extract(upright, Windows.from_array(x, layout)).values, codes
 
 
 def _weights(codes: np.ndarray, units: np.ndarray | None) -> np.ndarray:
