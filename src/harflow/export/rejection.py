@@ -16,7 +16,8 @@ from harflow.models.rejection.mahalanobis import MahalanobisDetector
 from harflow.models.rejection.moments import UNMOVED, UNTURNED, WEIGHTLESS, Moments
 from harflow.models.rejection.rejector import STEEPNESS, Rejector
 
-WINDOW = 0
+WINDOW, MOST_SLICES = 0, 2
+CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).reshape(9, 3).T  # from an outer product
 OPTIONS = {
     Operator.ADD: schema.AddOptionsT,
     Operator.SUB: schema.SubOptionsT,
@@ -43,21 +44,26 @@ class _Branch(Graph):
     def __init__(self, moments: Moments) -> None:
         self.moments, self.channels = moments, len(moments.layout.channels)
         super().__init__((moments.length, self.channels))
+        # Time goes last: along rows of a few channels, LiteRT's kernels spend their time on calls.
+        order, shape = self.constant([0, 2, 1], np.int32), (1, self.channels, moments.length)
+        self.series = self.apply(Operator.TRANSPOSE, [WINDOW, order], shape)
 
     def score(self, rejector: Rejector) -> int:
-        mean = self._over_time(WINDOW)
-        variance = self._over_time(self._each(Operator.SQUARED_DIFFERENCE, WINDOW, mean))
+        series = self.series
+        mean = self._over_time(series)
+        centred = self._each(Operator.SUB, series, self._column(mean))
+        variance = self._over_time(self._each(Operator.SQUARE, centred))
         changes = [
-            self._over_time(self._each(Operator.SQUARED_DIFFERENCE, *self._apart(lag)))
+            self._over_time(self._each(Operator.SQUARED_DIFFERENCE, *self._apart(series, lag)))
             for lag in self.moments.lags
         ]
-        upright = [self._along_gravity(mean)] if self.moments.upright else []
+        upright = [self._along_gravity(centred, mean)] if self.moments.upright else []
         per_axis = [variance, *changes]
         if self.moments.any_orientation:
             per_axis = [self._dense(energy, self.moments.pooling) for energy in per_axis]
         energies = self._join([*per_axis, *upright])
         floored = self._each(Operator.ADD, energies, self.constant(rejector.region.floors))
-        levers = [self._levers(mean, variance, changes[0])] if self.moments.levers else []
+        levers = [self._levers(centred, variance, changes[0])] if self.moments.levers else []
         point = self._join([mean, self._each(Operator.LOG, floored), *levers])
 
         distance = self._distance(rejector.region, rejector.threshold, point)
@@ -68,38 +74,41 @@ class _Branch(Graph):
         )
         return self._each(Operator.LOGISTIC, logit)
 
-    def _apart(self, lag: int) -> list[int]:
-        """The window without its first `lag` samples, and without its last."""
-        return [self._samples(first, self.moments.length - lag) for first in (lag, 0)]
+    def _apart(self, series: int, lag: int) -> list[int]:
+        """Without its first `lag` samples, and without its last."""
+        return [self._slice(series, 2, first, self.moments.length - lag) for first in (lag, 0)]
 
-    def _samples(self, first: int, count: int) -> int:
-        shape = 1, count, self.channels
-        bounds = self.constant([0, first, 0], np.int32), self.constant(shape, np.int32)
-        return self.apply(Operator.SLICE, [WINDOW, *bounds], shape)
+    def _slice(self, x: int, axis: int, first: int, count: int) -> int:
+        shape, starts = list(self.shape(x)), [0] * len(self.shape(x))
+        shape[axis], starts[axis] = count, first
+        bounds = self.constant(starts, np.int32), self.constant(shape, np.int32)
+        return self.apply(Operator.SLICE, [x, *bounds], shape)
 
-    def _levers(self, mean: int, variance: int, change: int) -> int:
+    def _levers(self, centred: int, variance: int, change: int) -> int:
         gyro, acc = (np.array(columns) for columns in zip(*self.moments.levers, strict=True))
-        # Each axis of a cross product is the difference of two products.
-        first, second = [1, 2, 2, 0, 0, 1], [2, 1, 0, 2, 1, 0]
-        turning = self._gather(self._each(Operator.SUB, *self._apart(1)), gyro[:, second].ravel())
-        centred = self._each(Operator.SUB, self._samples(0, self.moments.length - 1), mean)
-        products = self._each(Operator.MUL, self._gather(centred, acc[:, first].ravel()), turning)
-        levers = self._dense(self._over_time(products), np.kron(np.eye(gyro.size), [1, -1]))
+        count, length = len(gyro), self.moments.length - 1
+        turning = self._each(Operator.SUB, *self._apart(self._gather(self.series, gyro.ravel()), 1))
+        moving = self._slice(self._gather(centred, acc.ravel()), 2, 0, length)
+        pairs = (
+            self._reshaped(moving, count, 3, 1, length),
+            self._reshaped(turning, count, 1, 3, length),
+        )
+        outer = self._reduce(Operator.MEAN, self._each(Operator.MUL, *pairs), 3, keep=False)
+        levers = self._dense(self._reshaped(outer, 1, 9 * count), np.kron(np.eye(count), CROSS))
         summed = [np.eye(self.channels)[axes].sum(axis=1).repeat(3, axis=0) for axes in (acc, gyro)]
         moved = self._dense(variance, summed[0], UNMOVED)
         squares = self._each(Operator.MUL, moved, self._dense(change, summed[1], UNTURNED))
         return self._each(Operator.MUL, levers, self._each(Operator.RSQRT, squares))
 
-    def _along_gravity(self, mean: int) -> int:
-        gravity_of = np.arange(self.channels)
-        sensors = np.zeros((len(self.moments.upright), self.channels))
-        for row, (columns, gravity) in enumerate(self.moments.upright):
-            gravity_of[columns], sensors[row, columns] = gravity, 1
-        up = self._gather(mean, gravity_of)
-        products = self._each(Operator.MUL, self._each(Operator.SUB, WINDOW, mean), up)
-        squares = self._each(Operator.SQUARE, self._dense(products, sensors))
-        lengths = self._dense(self._each(Operator.SQUARE, up), sensors, WEIGHTLESS)
-        return self._each(Operator.DIV, self._reduce(Operator.MEAN, squares, 0, keep=True), lengths)
+    def _along_gravity(self, centred: int, mean: int) -> int:
+        axes, gravity = (np.ravel(each) for each in zip(*self.moments.upright, strict=True))
+        up = self._gather(mean, gravity)
+        products = self._each(Operator.MUL, self._gather(centred, axes), self._column(up))
+        by_sensor = self._reshaped(products, 1, len(axes) // 3, 3, self.moments.length)
+        squares = self._each(Operator.SQUARE, self._reduce(Operator.SUM, by_sensor, 2, keep=False))
+        summed = np.kron(np.eye(len(axes) // 3), np.ones(3))
+        lengths = self._dense(self._each(Operator.SQUARE, up), summed, WEIGHTLESS)
+        return self._each(Operator.DIV, self._over_time(squares), lengths)
 
     def _distance(self, region: MahalanobisDetector, threshold: float, point: int) -> int:
         """To the nearest centre, in thresholds."""
@@ -126,7 +135,13 @@ class _Branch(Graph):
         return self.apply(kind, inputs, shape, OPTIONS[kind]() if kind in OPTIONS else None)
 
     def _over_time(self, series: int) -> int:
-        return self._reduce(Operator.MEAN, series, 1, keep=False)
+        return self._reduce(Operator.MEAN, series, 2, keep=False)
+
+    def _column(self, row: int) -> int:
+        return self._reshaped(row, *self.shape(row), 1)
+
+    def _reshaped(self, x: int, *shape: int) -> int:
+        return self.apply(Operator.RESHAPE, [x, self.constant(shape, np.int32)], shape)
 
     def _reduce(self, kind: int, x: int, axis: int, keep: bool) -> int:
         shape = list(self.shape(x))
@@ -142,15 +157,19 @@ class _Branch(Graph):
         return self.apply(Operator.FULLY_CONNECTED, inputs, (rows, outputs), options)
 
     def _gather(self, x: int, columns: np.ndarray) -> int:
-        *rows, width = self.shape(x)
+        """Along the second axis. XNNPACK has SLICE, but must hand a GATHER back to LiteRT."""
+        _, width, *samples = self.shape(x)
         if np.array_equal(columns, np.arange(width)):
             return x
-        inputs, options = [x, self.constant(columns, np.int32)], schema.GatherOptionsT(len(rows))
-        return self.apply(Operator.GATHER, inputs, (*rows, len(columns)), options)
+        runs = np.split(columns, 1 + np.flatnonzero(np.diff(columns) != 1))
+        if len(runs) <= MOST_SLICES:
+            return self._join([self._slice(x, 1, run[0], len(run)) for run in runs])
+        inputs, options = [x, self.constant(columns, np.int32)], schema.GatherOptionsT(1)
+        return self.apply(Operator.GATHER, inputs, (1, len(columns), *samples), options)
 
     def _join(self, rows: Sequence[int]) -> int:
         if len(rows) == 1:
             return rows[0]
-        shape = 1, sum(self.shape(row)[1] for row in rows)
+        shape = 1, sum(self.shape(row)[1] for row in rows), *self.shape(rows[0])[2:]
         options = schema.ConcatenationOptionsT(axis=1)
         return self.apply(Operator.CONCATENATION, rows, shape, options)
