@@ -19,7 +19,7 @@ from harflow.workflow import locks, session
 from harflow.timing.toolchain import require_toolchain
 from harflow.workflow.imports import noted
 from harflow.workflow.plan import CACHE, Plan
-from harflow.workflow.published import MANIFEST
+from harflow.workflow.published import MANIFEST, restore_typeset
 from harflow.workflow.resources import Estimates, machine_memory_mb
 
 SCRIPTS = Path(workflow.basedir, "scripts")
@@ -39,6 +39,7 @@ try:
         INPUTS = Inputs(PLAN) if FOR_REAL and STAGE != "track" else None
     if INPUTS and PLAN.is_published:
         INPUTS.record()
+        restore_typeset(PLAN.results)
     if FOR_REAL and "cortex_m4" in PLAN.study.benchmark["targets"] and not PLAN.is_published:
         require_toolchain()  # now, and not after hours of fitting
     if FOR_REAL and STAGE:

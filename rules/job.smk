@@ -1,5 +1,6 @@
 # A job is known by two wildcards: its `step`, and its `job`, which ends in a hash of all that it
-# depends on. So a job runs exactly when its output is missing. docs/architecture.md says why.
+# depends on. So a job runs exactly when its output is missing.
+# docs/reference/architecture.md says why.
 
 
 rule planned_job:

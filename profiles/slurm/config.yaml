@@ -1,4 +1,4 @@
-# snakemake --profile profiles/slurm. See docs/cluster.md.
+# snakemake --profile profiles/slurm. See docs/guides/cluster.md.
 executor: slurm
 jobs: 200
 local-cores: 2  # on the login node, for downloads and short steps

@@ -1,4 +1,4 @@
-"""The examples of docs/own-code.md, and what faults in such code are told."""
+"""The examples of docs/guides/own-code.md, and what faults in such code are told."""
 
 import re
 import sys
@@ -22,7 +22,7 @@ from harflow.models.method import Method
 from harflow.models.spec import ClassifierSpec
 from harflow.signals.stretches import ReadReport
 
-MANUAL = (CHECKOUT / "docs/own-code.md").read_text(encoding="utf-8")
+MANUAL = (CHECKOUT / "docs/guides/own-code.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r"```(?:python|yaml)\n# (\S+)\n(.*?)```", MANUAL, re.DOTALL))
 INDEX = learnable_index()
 ACC = list(LAYOUT.channels)

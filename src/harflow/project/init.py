@@ -27,7 +27,7 @@ SETTINGS = (
     ".dvcignore",
     ".gitignore",
 )
-LATER_ITEMS = (("plots",), ("stages", "study", "outs"))  # of dvc.yaml
+LATER_ITEMS: tuple[tuple[str, ...], ...] = (("plots",), ("stages", "study", "outs"))  # of dvc.yaml
 LATER_LINES = {
     ".gitignore": ("/dvc_plots/", "!/results/*/inputs.json", ".partial-*"),
     ".dvcignore": ("._*", "~$*", "__MACOSX", "Thumbs.db", "ehthumbs.db", "desktop.ini"),

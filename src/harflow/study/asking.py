@@ -63,7 +63,7 @@ def options_of(cell: Cell, datasets: Mapping[str, DatasetSpec]) -> dict[str, Bas
         return {source.people for name in names if name for source in datasets[name].sources}
 
     dataset, own = datasets[cell.dataset], people(cell.dataset, cell.protocol_spec.train)
-    known = cell.asked | {
+    known: dict[str, Any] = cell.asked | {
         "null_label": dataset.selection["null_label"],
         "fully_labelled": dataset.fully_labelled,
         "is_combined": bool(dataset.members),

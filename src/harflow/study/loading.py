@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
-from itertools import product
+from itertools import filterfalse, product
 from pathlib import Path
 from typing import Any
 
@@ -44,12 +44,10 @@ def load_study(name: str, config: Path = Path("config")) -> Study:
         raise HarflowError(
             f"{names.place(['grids'])}: the study has no work. Add a grid under `grids`."
         )
-    for key in file.summaries:
-        if not FOLDER_NAME.fullmatch(key):
-            where = names.place(["summaries", key])
-            raise HarflowError(
-                f"{where}: a summary names its folder. Use letters, digits, _ and - only."
-            )
+    for section in "models", "summaries":
+        for key in filterfalse(FOLDER_NAME.fullmatch, getattr(file, section)):
+            where = names.place([section, key])
+            raise HarflowError(f"{where}: it names its folder. Use letters, digits, _ and - only.")
     summaries = [summary_of(key, each, file.models, names) for key, each in file.summaries.items()]
     grids = _Grids(names)
     for grid_name, grid in file.grids.items():
@@ -196,8 +194,6 @@ def _variants(
 
 def _model(name: str, entry: schema.KeptModel, cells: list[Cell], names: Definitions) -> ModelSpec:
     where = names.place(["models", name])
-    if not FOLDER_NAME.fullmatch(name):
-        raise HarflowError(f"{where}: a model names its folder. Use letters, digits, _ and - only.")
     cell = _only_cell(entry, cells, names, ["models", name])
     if entry.export and (reason := obstacle(cell.feature_spec, cell.classifier_spec)):
         raise HarflowError(f"{where}: {cell} cannot be exported: {reason}")

@@ -1,4 +1,4 @@
-"""What may stand in a study file and in a dataset file. docs/studies.md explains each key."""
+"""The keys of study files and dataset files. docs/reference/studies.md explains each."""
 
 from typing import Annotated, Any, Literal, Self
 

@@ -40,7 +40,8 @@ def measure_unread(plan: Plan) -> tuple[dict[Path, Size], list[str]]:
 
     logging.getLogger("harflow").setLevel(logging.ERROR)
     search_project()
-    sizes, absent = {}, []
+    sizes: dict[Path, Size] = {}
+    absent = []
     for name, job in plan.imports.items():
         if job.done:
             continue

@@ -1,7 +1,8 @@
 """The jobs of a study.
 
 Each job's output is a cache entry whose name ends in a key: a hash of the code, settings and
-inputs that the job depends on. docs/architecture.md says why keys replace Snakemake's triggers.
+inputs that the job depends on. docs/reference/architecture.md says why keys replace Snakemake's
+triggers.
 """
 
 import json
@@ -10,7 +11,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from harflow.models.candidates import candidates
 from harflow.study.cells import Cell, DatasetSpec, ModelSpec, Study, SummarySpec
 from harflow.timing.toolchain import toolchain_versions
 from harflow.workflow import summaries, tasks
+from harflow.workflow.batching import batches, kinds
 from harflow.workflow.fingerprint import Code, Fingerprints
 from harflow.workflow.published import adopt_imports, is_current
 from harflow.workflow.raw import RawData
@@ -33,9 +34,6 @@ CACHE = RESULTS / ".cache"
 PRUNED = CACHE / "pruned"  # has a file for each cell whose models `prune` has removed
 REPORTED_BENCHMARKS = Path("data/benchmarks")
 FOLD_STEPS = ("fit", "evaluate")  # their task is a list of `FoldsTask`
-CELLS_PER_SHARED_JOB = 9
-QUICK_CELLS_PER_JOB = 18
-JOBS_FOR_UNCOUNTED_FOLDS = 10  # where only the data can tell how many folds there are
 COMBINING = "harflow.workflow.jobs.combining:combined"
 OWN_READER = Reader("harflow.datasets.own:reader")
 
@@ -73,18 +71,6 @@ def _reader(dataset: DatasetSpec) -> Reader:
     return READERS.get(dataset.reader, OWN_READER)
 
 
-def _kinds(cell: Cell) -> str:
-    """Unlike its names, these stay when an entry of the study is renamed."""
-    specs = cell.feature_spec, cell.classifier_spec, cell.protocol_spec
-    return " × ".join([cell.dataset, str(cell.window), *(spec.kind for spec in specs)])
-
-
-def _is_quick(cell: Cell) -> bool:
-    """Such cells share a job even with those of another classifier."""
-    spec = cell.classifier_spec
-    return spec.entry.quick and "tune" not in spec.settings and (cell.threads, cell.gpus) == (1, 0)
-
-
 def needs_models(cell: Cell) -> bool:
     return any(options.uses_model for options in cell.evaluators.values())
 
@@ -100,7 +86,7 @@ class Plan:
         adopt_imports(self.results)
 
         self.raw = {name: RawData.of(d, self.digests) for name, d in study.sources.items()}
-        self.imports: dict[str, Job] = {}
+        self.imports: dict[str, Job] = {}  # a combined dataset follows its members
         for dataset in study.datasets.values():
             self.imports[dataset.name] = self._import(dataset)
         self._inputs: dict[tuple[str, ...], list[Job]] = defaultdict(list)
@@ -124,8 +110,8 @@ class Plan:
     def _code(self, step: str, *targets: str, assets: tuple[str, ...] = ()) -> Code:
         return self._fingerprints.of(self._scripts / f"{step}.py", *targets, assets=assets)
 
-    def _method_code(self, step: str, cell: Cell, *more: str) -> Code:
-        return self._code(step, *cell.feature_spec.code, *cell.classifier_spec.code, *more)
+    def _method_code(self, step: str, cell: Cell) -> Code:
+        return self._code(step, *cell.feature_spec.code, *cell.classifier_spec.code)
 
     def _import(self, dataset: DatasetSpec) -> Job:
         if members := {member.name: self._import(member) for member in dataset.members}:
@@ -164,16 +150,18 @@ class Plan:
     def _cell(self, cell: Cell) -> tasks.CellTask:
         train = cell.protocol_spec.train
         sources = self._source(cell, cell.dataset), self._source(cell, train) if train else None
+        code = self._method_code("fit", cell)
         key = key_of(
-            self._method_code("fit", cell).key,
+            code.key,
             sources,
             [cell.window, cell.feature_spec, cell.feature_spec.code],
             [(part.entry.target, part.settings) for part in cell.classifier_spec.parts()],
             [cell.protocol_spec, cell.threads, cell.gpus],
             [each.name for each in candidates(cell.classifier_spec)],  # their order settles ties
         )
-        name = f"{_slug(_kinds(cell))}-{key}"
-        return tasks.CellTask(cell, CACHE / "cells" / name, CACHE / "models" / name, *sources)
+        name = f"{_slug(kinds(cell))}-{key}"
+        folders = CACHE / "cells" / name, CACHE / "models" / name
+        return tasks.CellTask(cell, *folders, *sources, code.own)
 
     def _fit(self, task: tasks.CellTask) -> tasks.FoldsTask:
         restores = needs_models(task.cell) and (PRUNED / task.models.name).exists()
@@ -182,20 +170,15 @@ class Plan:
     def _evaluate(self, task: tasks.CellTask) -> Iterator[tasks.FoldsTask]:
         cell = task.cell
         for name, whole in cell.evaluators.items():
-            if whole.uses_model:
-                of, seeds, label, model = task, cell.seeds, _kinds(cell), task.folder
-            else:
-                of, seeds, model = task.without_features(), [0], None
-                label = f"{cell.dataset} × {cell.window} × {cell.protocol_spec.kind}"
+            of, seeds = (task, cell.seeds) if whole.uses_model else (task.without_features(), [0])
+            model, label = task.folder if whole.uses_model else None, kinds(cell, whole.uses_model)
             data = [of.source, of.training_source, cell.window, cell.protocol_spec]
             for options in whole.parts():
                 others = {n: self.imports[n].entry for n in options.datasets() if n != cell.dataset}
                 keyed = {k: v for k, v in options if k not in options.for_scoring}
                 key = key_of(self._evaluator_code("evaluate", name).key, data, model, keyed, others)
                 folder = CACHE / "evaluations" / f"{name}-{_slug(label)}-{key}"
-                yield tasks.FoldsTask(
-                    of, folder, seeds, evaluator=name, options=options, others=others
-                )
+                yield tasks.FoldsTask(of, folder, seeds, name, options, others)
 
     def _evaluator_code(self, step: str, *names: str) -> Code:
         return self._code(step, *(target(n, part) for n in names for part in ("options", "run")))
@@ -223,64 +206,22 @@ class Plan:
         return list(dict.fromkeys(job for job in jobs if step in (None, job.step)))
 
     def _add_folds(self, step: str, wanted: Iterable[tasks.FoldsTask]) -> None:
-        for label, title, parts in self._batches(wanted):
+        for label, title, parts in batches(wanted, self._fold_jobs):
             cells, first = [part.of for part in parts], parts[0]
-            keyed = [
-                (p.folder.name, p.seeds, p.folds.start, p.folds.step, p.restores) for p in parts
-            ]
-            code = dict(self._evaluator_code(step, *filter(None, [first.evaluator])).files)
-            if uses_model := not first.options or first.options.uses_model:
-                for task in cells:
-                    code |= self._method_code("fit", task.cell).files
-            if first.evaluator:
-                label, title = f"{first.evaluator}-{label}", f"{first.evaluator} of {title}"
-            needs = self._needs(cells, None if uses_model else "recordings")
+            keyed = [(p.folder, p.seeds, p.folds.start, p.folds.step, p.restores) for p in parts]
+            code = Code("", {}, first.of.own_code)  # each folder already has its own code's key
+            code.files.update(self._evaluator_code(step, *filter(None, [first.evaluator])).files)
+            needs = self._needs(cells, None if first.uses_model else "recordings")
             needs += [self.imports[name] for part in parts for name in part.others]
-            job = self._add(step, label, Code("", code), keyed, parts, title=title, needs=needs)
-            if uses_model:
+            job = self._add(step, label, code, keyed, parts, title=title, needs=needs)
+            if first.uses_model:
                 job.threads, job.gpus = first.of.cell.threads, first.of.cell.gpus
-                job.own_code = self._method_code("fit", first.of.cell).own
-            if uses_model and first.evaluator:
+                for task in cells:
+                    job.code |= self._method_code("fit", task.cell).files
+            if first.uses_model and first.evaluator:
                 job.needs += dict.fromkeys(j for task in cells for j in self._filling[task.folder])
             for part in parts:
                 self._filling[part.folder].append(job)
-
-    def _batches(
-        self, wanted: Iterable[tasks.FoldsTask]
-    ) -> Iterator[tuple[str, str, list[tasks.FoldsTask]]]:
-        """The label, title and work of each job. What differs only by name is done once."""
-        twins, shared = defaultdict(list), defaultdict(list)
-        for task in wanted:
-            twins[task.folder].append(task)
-        for alike in twins.values():
-            seeds = list(dict.fromkeys(seed for twin in alike for seed in twin.seeds))
-            task = replace(alike[0], seeds=seeds, restores=any(twin.restores for twin in alike))
-            cell = task.of.cell
-            if task.options and not task.options.uses_model:
-                title = f"{cell.dataset} × {cell.window} × {cell.protocol}"
-                yield f"{cell.dataset} × {cell.window} × {cell.protocol_spec.kind}", title, [task]
-            elif not cell.job_per_fold:
-                alike_in = None if _is_quick(cell) else cell.classifier
-                own = self._method_code("fit", cell).own  # so that its imports can be told apart
-                shared[cell.dataset, cell.window, alike_in, task.evaluator, own].append(task)
-            elif (
-                task.options and not task.options.fits
-            ):  # a fold takes less time than TensorFlow needs to start
-                yield _kinds(cell), str(cell), [task]
-            else:
-                count = self._fold_jobs(cell) or JOBS_FOR_UNCOUNTED_FOLDS
-                for seed, first in product(seeds, range(count)):
-                    part = replace(task, seeds=[seed], folds=slice(first, None, count))
-                    title = f"{cell}, seed {seed}, fold {first + 1}"
-                    yield f"{_kinds(cell)}-seed{seed}-fold{first}", title, [part]
-        for (dataset, window, name, *_), parts in shared.items():
-            count = -(-len(parts) // (CELLS_PER_SHARED_JOB if name else QUICK_CELLS_PER_JOB))
-            size = -(-len(parts) // count)
-            for first in range(0, len(parts), size):
-                batch, both = parts[first : first + size], f"{dataset} × {window}"
-                kinds = dict.fromkeys(part.of.cell.classifier_spec.kind for part in batch)
-                names = dict.fromkeys(part.of.cell.classifier for part in batch)
-                yield f"{both} × {'+'.join(kinds)}", f"{both} × {', '.join(names)}", batch
 
     def _fold_jobs(self, cell: Cell) -> int | None:
         """None where only the data can tell."""

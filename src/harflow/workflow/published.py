@@ -3,11 +3,12 @@
 Git and DVC both write to that folder, so neither its time stamps nor its existence say anything.
 """
 
+import re
 from pathlib import Path
 from typing import Any
 
 from harflow.core.digests import Digests, visible_files
-from harflow.core.files import read_json, safe_name
+from harflow.core.files import read_json, safe_name, write_text
 from harflow.workflow.imports import note, noted
 
 OUTPUTS = (
@@ -21,13 +22,28 @@ OUTPUTS = (
     "models",
     "summaries",
 )
+TYPESET = re.compile(r"tables/\w+\.(md|tex)")
 MANIFEST = "manifest.json"
 SUMMARY = "summary.json"  # in the report's entry; published inside the manifest
 
 
-def published_files(folder: Path) -> dict[str, Path]:
-    files = visible_files(folder).items()
-    return {name: path for name, path in files if name.partition("/")[0] in OUTPUTS}
+def published_files(folder: Path, typeset: bool = False) -> dict[str, Path]:
+    """Either the Markdown and LaTeX tables, or all the others."""
+    return {
+        name: path
+        for name, path in visible_files(folder).items()
+        if name.partition("/")[0] in OUTPUTS and bool(TYPESET.fullmatch(name)) == typeset
+    }
+
+
+def restore_typeset(folder: Path) -> None:
+    """Git does not keep them, so the manifest does: a clone must not have to train for them."""
+    texts, present = _manifest(folder).get("typeset", {}), published_files(folder, typeset=True)
+    for name in present.keys() - texts.keys():
+        present[name].unlink()
+    for name in filter(TYPESET.fullmatch, texts):
+        if name not in present or present[name].read_bytes() != texts[name].encode():
+            write_text(folder / name, texts[name])
 
 
 def is_current(folder: Path, key: str, digests: Digests) -> bool:

@@ -125,9 +125,8 @@ class Estimates:
             raw_mb = _folder_mb(task.raw)
             return PYTHON_MB + 8 * raw_mb, 0.1 * raw_mb
         if job.step == "summarise":  # which reads in blocks, however long the files
-            return PYTHON_MB + 200, 0.1 * sum(
-                p.stat().st_size for p in task.who.files.values()
-            ) / MB
+            raw_mb = sum(path.stat().st_size for path in task.who.files.values()) / MB
+            return PYTHON_MB + 200, 0.1 * raw_mb
         if job.step == "cohort":
             return PYTHON_MB + 0.3 * len(task.participants), 2 + 0.1 * len(task.participants)
         if job.step == "features":

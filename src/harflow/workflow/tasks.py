@@ -38,6 +38,7 @@ class CellTask:
     models: Path  # the same for the fitted models, which `prune` may remove
     source: DataEntries
     training_source: DataEntries | None  # for `cross_dataset`
+    own_code: str = ""  # see `fingerprint.Code.own`
 
     def without_features(self) -> Self:
         other = self.training_source and replace(self.training_source, features=None)
@@ -55,11 +56,15 @@ class FoldsTask:
     of: CellTask
     folder: Path  # gets an entry per seed and fold
     seeds: list[int]
-    folds: slice = field(default_factory=lambda: slice(None))
-    restores: bool = False  # whether to fit again where only the model is missing
     evaluator: str = ""
     options: Any = None
     others: dict[str, Path] = field(default_factory=dict)  # the recordings of other datasets
+    folds: slice = field(default_factory=lambda: slice(None))
+    restores: bool = False  # whether to fit again where only the model is missing
+
+    @property
+    def uses_model(self) -> bool:
+        return not self.options or self.options.uses_model
 
 
 @dataclass(frozen=True)

@@ -15,5 +15,5 @@ def evaluate_folds(task: FoldsTask, folds: Folds) -> Done:
         task.options, folds, others, *task.of.cell.specs
     )
     for seed, fold in pending(task, folds):
-        model = fitted(task.of, seed, fold.number, fold.train) if task.options.uses_model else None
+        model = fitted(task.of, seed, fold.number, fold.train) if task.uses_model else None
         yield seed, fold, evaluator.run(model, fold), {}

@@ -8,12 +8,12 @@ from harflow.core import cache
 from harflow.report.page import write_report
 from harflow.workflow.jobs.finished import fold_entries
 from harflow.workflow.jobs.gather import gather
-from harflow.workflow.tasks import FinishedCell, ResultsTask
+from harflow.workflow.tasks import Filled, FinishedCell, ResultsTask
 
 
 def write_partial_report(task: ResultsTask, errors: Sequence[str], path: Path) -> bool:
     """False if no cell has finished."""
-    cells = [cell for cell in task.cells if _is_finished(cell)]
+    cells = [_with_finished_evaluators(cell) for cell in task.cells if _is_finished(cell.fits)]
     if not cells or not all(map(cache.intact, task.checks)):
         return False
     study, done = task.study, {finished.of.cell.names for finished in cells}
@@ -30,13 +30,26 @@ def write_partial_report(task: ResultsTask, errors: Sequence[str], path: Path) -
     intact = replace(task, datasets=read, bundles=bundles, benchmarks=timed)
     results = gather(replace(intact, study=rest, cells=cells))
     missing = [str(cell) for cell in study.cells if cell.names not in done]
+    missing += [
+        f"{name} of {cell.of.cell}"
+        for cell in cells
+        for name in cell.of.cell.evaluators
+        if name not in cell.evaluations
+    ]
     missing += [f"the model {model.name}" for model in study.models if model not in models]
     write_report(replace(results, missing=missing, errors=list(errors)), path)
     return True
 
 
-def _is_finished(cell: FinishedCell) -> bool:
+def _with_finished_evaluators(cell: FinishedCell) -> FinishedCell:
+    done = {
+        name: parts for name, parts in cell.evaluations.items() if all(map(_is_finished, parts))
+    }
+    return replace(cell, evaluations=done)
+
+
+def _is_finished(filled: Filled) -> bool:
     try:
-        return all(fold_entries(replace(filled, jobs=[])) for filled in cell.folders)
+        return bool(fold_entries(replace(filled, jobs=[])))
     except cache.DamagedEntryError:
         return False

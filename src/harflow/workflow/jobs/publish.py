@@ -31,4 +31,7 @@ def publish(task: PublishTask, folder: Path) -> None:
     remove(staged)
     files = {name: sha256(path) for name, path in published_files(folder).items()}
     manifest = {"key": task.key, "files": files, "summary": summary}
-    write_json(folder / MANIFEST, manifest | {"imports": noted(task.own_code)})
+    typeset = {
+        name: path.read_bytes().decode() for name, path in published_files(folder, True).items()
+    }
+    write_json(folder / MANIFEST, manifest | {"imports": noted(task.own_code), "typeset": typeset})
