@@ -49,12 +49,11 @@ class _Branch(Graph):
         self.series = self.apply(Operator.TRANSPOSE, [WINDOW, order], shape)
 
     def score(self, rejector: Rejector) -> int:
-        series = self.series
-        mean = self._over_time(series)
-        centred = self._each(Operator.SUB, series, self._column(mean))
+        mean = self._over_time(self.series)
+        centred = self._each(Operator.SUB, self.series, self._column(mean))
         variance = self._over_time(self._each(Operator.SQUARE, centred))
         changes = [
-            self._over_time(self._each(Operator.SQUARED_DIFFERENCE, *self._apart(series, lag)))
+            self._over_time(self._each(Operator.SQUARED_DIFFERENCE, *self._apart(self.series, lag)))
             for lag in self.moments.lags
         ]
         upright = [self._along_gravity(centred, mean)] if self.moments.upright else []
@@ -89,11 +88,9 @@ class _Branch(Graph):
         count, length = len(gyro), self.moments.length - 1
         turning = self._each(Operator.SUB, *self._apart(self._gather(self.series, gyro.ravel()), 1))
         moving = self._slice(self._gather(centred, acc.ravel()), 2, 0, length)
-        pairs = (
-            self._reshaped(moving, count, 3, 1, length),
-            self._reshaped(turning, count, 1, 3, length),
-        )
-        outer = self._reduce(Operator.MEAN, self._each(Operator.MUL, *pairs), 3, keep=False)
+        column = self._reshaped(moving, count, 3, 1, length)
+        products = self._each(Operator.MUL, column, self._reshaped(turning, count, 1, 3, length))
+        outer = self._reduce(Operator.MEAN, products, 3, keep=False)
         levers = self._dense(self._reshaped(outer, 1, 9 * count), np.kron(np.eye(count), CROSS))
         summed = [np.eye(self.channels)[axes].sum(axis=1).repeat(3, axis=0) for axes in (acc, gyro)]
         moved = self._dense(variance, summed[0], UNMOVED)

@@ -21,7 +21,6 @@ def arduino_sources(manifest: Mapping[str, Any], precision: str, content: bytes)
         **model_facts(manifest, precision, content),
         "readings": {channel: on_board.get(channel) for channel in channels},
         "uses_gyro": "gyro" in own,
-        "any_orientation": manifest.get("any_orientation"),
     }
     templates = {
         "library.properties": "library.properties",

@@ -49,10 +49,6 @@ class Graph:
     def operators(self) -> list[str]:
         return sorted({operation.name for operation in self.operations})
 
-    @property
-    def rejects(self) -> bool:
-        return len(self.outputs) > 1
-
 
 def read_graph(content: bytes) -> Graph:
     model = parse(content)

@@ -1,13 +1,11 @@
-"""The files of `harflow export --to c`, and what those of `--to tflm` share with them."""
+"""The files of `harflow export --to c`, and what the other targets share with them."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
-import numpy as np
 
 from harflow.export.c import spelling
 from harflow.export.c.arena import place_arrays
@@ -18,7 +16,6 @@ from harflow.export.c.translation import translate
 from harflow.models.rejection.answer import UNKNOWN, UNKNOWN_ABOVE
 from harflow.signals.derivation import GRAVITY_CUTOFF_HZ
 
-TEMPLATES = Path(__file__).parent / "templates"
 COMMON_FILES = {
     "{}.h": "model.h",
     "{}_tracker.h": "tracker.h",
@@ -38,7 +35,6 @@ def c_sources(manifest: Mapping[str, Any], precision: str, content: bytes) -> di
         **model_facts(manifest, precision, content),
         "tflm": False,
         "program": program,
-        "widest_patch": program.widest_patch,
         "constants": {name: data for name, data in program.constants.items() if name in used},
         "offsets": offsets,
         "arena_words": words,
@@ -52,7 +48,7 @@ def model_facts(manifest: Mapping[str, Any], precision: str, content: bytes) -> 
     title = quote(manifest["name"], safe=" ", errors="replace")  # as `folder.py` reads it back
     digest = hashlib.sha256(content).hexdigest()[:12]
     return {
-        **{key: manifest[key] for key in ("labels", "channels", "derived", "window", "step")},
+        **manifest,
         **tracker_facts(manifest),
         "name": name,
         "NAME": name.upper(),
@@ -61,7 +57,7 @@ def model_facts(manifest: Mapping[str, Any], precision: str, content: bytes) -> 
         "units": [unit or "as in the dataset" for unit in manifest["units"]],
         "label_constants": spelling.constants_of(manifest["labels"]),
         "gravity_cutoff": GRAVITY_CUTOFF_HZ,
-        "rejects": read_graph(content).rejects,
+        "rejects": len(read_graph(content).outputs) > 1,
         "unknown_label": unknown_label(manifest["labels"]),
         "unknown_above": UNKNOWN_ABOVE,
     }
@@ -75,7 +71,7 @@ def unknown_label(labels: Sequence[str]) -> int:
 def render(templates: dict[str, str], facts: dict[str, Any]) -> dict[str, str]:
     """`templates` gives each file's template. In a file's name, {} stands for the model's."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES),
+        loader=jinja2.PackageLoader("harflow.export.c"),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -86,14 +82,9 @@ def render(templates: dict[str, str], facts: dict[str, Any]) -> dict[str, str]:
         "numbers": spelling.numbers,
         "literal": spelling.string,
         "comment": spelling.comment,
-        "c_type": _c_type,
     }
     return {
         file.format(facts["name"]): as_comment(file, facts["origin"])
         + environment.get_template(template).render(facts)
         for file, template in templates.items()
     }
-
-
-def _c_type(data: np.ndarray) -> str:
-    return {"float32": "float", "int8": "int8_t"}.get(data.dtype.name, "int32_t")

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 WIDTH = 100
 INDENT = "    "
@@ -27,9 +28,9 @@ def number(value: float | np.generic) -> str:
     return f"{np.float32(value)!s}f"
 
 
-def numbers(values: np.ndarray) -> str:
+def numbers(values: ArrayLike) -> str:
     """The lines of an array's initialiser."""
-    return columns([number(value) for value in values.ravel()])
+    return columns([number(value) for value in np.ravel(values)])
 
 
 def columns(texts: Sequence[str]) -> str:

@@ -9,8 +9,6 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
-import numpy as np
-
 from harflow.core.errors import HarflowError
 from harflow.export.c import spelling
 from harflow.export.c.graph import read_graph
@@ -19,35 +17,29 @@ from harflow.export.c.tflm_rewriting import without_per_channel_dense
 
 # The mean over windows of the largest difference in an output. The two round int8 differently.
 MOST_DIFFERENCE = {"float32": 0.001, "int8": 0.05}
-IRREGULAR_METHODS = {"BATCH_MATMUL": "AddBatchMatMul", "CUMSUM": "AddCumSum", "PADV2": "AddPadV2"}
+# `MicroMutableOpResolver` has AddConv2D for CONV_2D, and so on, but for these.
+IRREGULAR = {"BATCH_MATMUL": "BatchMatMul", "CUMSUM": "CumSum", "PADV2": "PadV2"}
 
 
 def tflm_sources(manifest: Mapping[str, Any], precision: str, content: bytes) -> dict[str, str]:
     """As `c_sources`. The model is first run in TFLM, which also tells the arena's size."""
     facts = model_facts(manifest, precision, content)
     content = without_per_channel_dense(content)
-    trial = _try_in_tflm(content)
+    operators, trial = read_graph(content).operators, _try_in_tflm(content)
     if not trial["difference"] <= MOST_DIFFERENCE[precision]:
         raise HarflowError(
             "TensorFlow Lite Micro and LiteRT disagree on this model: its probabilities differ "
             f"by {trial['difference']:.2g} on average. Use `--to c`, or another precision."
         )
-    facts |= {
+    facts |= trial | {
         "tflm": True,
         "size": len(content),
         "bytes": spelling.columns([f"0x{byte:02x}" for byte in content]),
-        "methods": [_method(operator) for operator in read_graph(content).operators],
-        "arena_bytes": trial["arena_bytes"],
-        **{key: np.array(trial[key]) for key in ("known_window", "known_probabilities")},
+        "methods": [IRREGULAR.get(name, name.title().replace("_", "")) for name in operators],
         "known_tolerance": 2 * MOST_DIFFERENCE[precision],  # other chips round otherwise
     }
     own = {"{}.cc": "tflm.cc", "{}_tflm.h": "tflm.h", "{}_data.cc": "tflm_data.cc"}
     return render(own | COMMON_FILES, facts)
-
-
-def _method(operator: str) -> str:
-    """Of `MicroMutableOpResolver`: AddConv2D for CONV_2D."""
-    return IRREGULAR_METHODS.get(operator, "Add" + operator.title().replace("_", ""))
 
 
 def _try_in_tflm(content: bytes) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from ai_edge_litert import schema_py_generated as schema
 
 from harflow.export.flatbuffer import Graph, Operator, kind_of, parse
 
-INT8_CONVOLUTION = 3  # the version of CONV_2D that takes int8
+INT8, INT8_CONVOLUTION = schema.TensorType.INT8, 3  # the latter is a version of CONV_2D
 
 
 def without_per_channel_dense(content: bytes) -> bytes:
@@ -32,7 +32,7 @@ def _rewritten(model: Any, dense: Any) -> list[Any]:
     if kind_of(model, dense) != Operator.FULLY_CONNECTED:
         return [dense]
     (source, weights, *bias), (result,) = dense.inputs, dense.outputs
-    if np.size(getattr(tensors[weights].quantization, "scale", None)) == 1:
+    if tensors[source].type != INT8 or tensors[weights].quantization.scale.size < 2:
         return [dense]
 
     def shaped(index: int, *shape: int) -> int:

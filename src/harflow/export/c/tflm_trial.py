@@ -8,11 +8,12 @@ from bisect import bisect_left
 from typing import Any
 
 import numpy as np
-from ai_edge_litert.interpreter import Interpreter
 from tflite_micro import runtime
 
+from harflow.export.litert import LiteModel
+
 SIZES = range(1024, 64 << 20, 16)  # of the arena, which is aligned to 16 bytes
-WINDOWS = 16
+WINDOWS = 64
 
 
 def load(content: bytes, arena_bytes: int) -> Any:
@@ -36,38 +37,28 @@ def smallest_arena(content: bytes) -> int:
     return SIZES[bisect_left(SIZES, True, key=fits)]
 
 
-def difference_from_litert(content: bytes, arena_bytes: int) -> float:
-    micro, lite = load(content, arena_bytes), Interpreter(model_content=content)
-    lite.allocate_tensors()
-    (window,) = lite.get_input_details()
-    differences = []
-    for values in np.random.default_rng(0).normal(0, 5, (WINDOWS, *window["shape"])):
-        micro.set_input(values.astype(np.float32), 0)
-        lite.set_tensor(window["index"], values.astype(np.float32))
+def compared_with_litert(content: bytes, arena_bytes: int) -> dict[str, Any]:
+    """On noise. The window on which the model is least sure is kept: it would hide no fault."""
+    micro, lite, noise = load(content, arena_bytes), LiteModel(content), np.random.default_rng(0)
+    levels = noise.normal(0, 5, (WINDOWS, 1, lite.shape[1]))
+    strengths = np.geomspace(0.05, 5, WINDOWS)[:, None, None]
+    windows = noise.normal(levels, strengths, (WINDOWS, *lite.shape[:2])).round(2)
+    found = []
+    for window in windows.astype(np.float32):
+        micro.set_input(window[None], 0)
         micro.invoke()
-        lite.invoke()
-        expected = [lite.get_tensor(output["index"]) for output in lite.get_output_details()]
-        found = [micro.get_output(number) for number in range(len(expected))]
-        differences.append(np.abs(np.hstack(found) - np.hstack(expected)).max())
-    return float(np.mean(differences))
-
-
-def known_window(content: bytes, arena_bytes: int) -> dict[str, list[float]]:
-    """Of some noise, that on which the model is least sure: a sure answer would hide a fault."""
-    micro, noise = load(content, arena_bytes), np.random.default_rng(0)
-    shape, tried = micro.get_input_details(0)["shape"], []
-    for strength in np.geomspace(0.05, 5, 4 * WINDOWS):
-        window = noise.normal(noise.normal(0, 5, shape[-1]), strength, shape).round(2)
-        micro.set_input(window.astype(np.float32), 0)
-        micro.invoke()
-        tried.append((window.ravel().tolist(), micro.get_output(0).ravel().tolist()))
-    values, probabilities = min(tried, key=lambda pair: max(pair[1]))
-    return {"known_window": values, "known_probabilities": probabilities}
+        found.append(np.hstack([micro.get_output(n)[0] for n in range(1 + lite.rejects)]))
+    probabilities = np.array(found)[:, : lite.shape[2]]
+    known = probabilities.max(axis=1).argmin()
+    return {
+        "difference": float(np.abs(found - lite.outputs(windows)).max(axis=1).mean()),
+        "known_window": windows[known].tolist(),
+        "known_probabilities": probabilities[known].tolist(),
+    }
 
 
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     model = sys.stdin.buffer.read()
     size = smallest_arena(model)
-    found = {"arena_bytes": size, "difference": difference_from_litert(model, size)}
-    print(json.dumps(found | known_window(model, size)))
+    print(json.dumps({"arena_bytes": size, **compared_with_litert(model, size)}))

@@ -26,7 +26,6 @@ def tracker_facts(manifest: Mapping[str, Any]) -> dict[str, Any]:
         "acceleration": [np.flatnonzero(axis).tolist() for axis in mixing],
         "never_zero": {s: axes for s, axes in layout.sensors.items() if kind_of(s) in NEVER_ZERO},
         "transitions": np.array(manifest["smoothing"]["transitions"], float),
-        "evidence": float(manifest["smoothing"]["evidence"]),
         "doubt": DOUBT,
         "lowest_counting_rate": LOWEST_RATE,
         "steps": steps,

@@ -50,7 +50,7 @@ static void check_header(const char *titles)
     for (int i = 0; i < {{ NAME }}_CHANNELS; i++) {
         const size_t length = strlen({{ name }}_channels[i]);
         if (strncmp(titles, {{ name }}_channels[i], length) || !strchr(",\r\n", titles[length])) {
-            stop("These are not the model's channels. Make the table with `harflow convert --model`.");
+            stop("These are not the model's channels. Use `harflow convert --model`.");
         }
         titles += length + (titles[length] == ',');
     }
@@ -69,7 +69,8 @@ static bool parse(char *line, Reader *reader, double *seconds)
     }
     for (int i = 0; i < {{ NAME }}_CHANNELS; i++) {
         reader->sample[i] = strtof(line, &end);
-        if (end == line || (i + 1 < {{ NAME }}_CHANNELS ? *end != ',' : *end == ',' && !reader->has_times)) {
+        const bool is_last = i + 1 == {{ NAME }}_CHANNELS, goes_on = *end == ',';
+        if (end == line || (is_last ? goes_on && !reader->has_times : !goes_on)) {
             return false;
         }
         line = end + 1;
@@ -97,7 +98,8 @@ static bool read_sample(Reader *reader)
         if (reader->has_times && reader->line == 2) {
             reader->follows_gap = true;
         } else if (reader->has_times && !(fabs(reader->seconds - due) * reader->hz < 0.1)) {
-            fprintf(stderr, "line %ld follows a gap, or the rate is not %g Hz\n", reader->line, reader->hz);
+            fprintf(stderr, "line %ld follows a gap, or the rate is not %g Hz\n",
+                    reader->line, reader->hz);
             reader->follows_gap = true;
         }
         return true;

@@ -15,7 +15,7 @@
 /* A Cortex-M4, M7, M33 or M55 multiplies two pairs of 16 bits at once. The answers are the same. */
 #if defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32) && defined(__ARMEL__) && __ARM_ARCH >= 7 \
         && !defined({{ NAME }}_PORTABLE)
-#define PACKED
+#define PACKED_PRODUCTS
 #endif
 
 /* Not fmaxf and fminf, which are library calls on most microcontrollers. */
@@ -84,7 +84,7 @@ static inline void softmax(float *values, int count)
 
 static inline int8_t clamped_int8(int32_t steps, int low, int high)
 {
-#ifdef PACKED
+#ifdef PACKED_PRODUCTS
     __asm__("usat %0, #8, %0" : "+r"(steps));
     if (low == INT8_MIN && high == INT8_MAX) {
         return (int8_t)(steps - 128);
@@ -99,7 +99,7 @@ static inline int8_t quantise(float x, float steps_per_unit, int zero)
 {
     const float steps = x * steps_per_unit + ((float)zero + 128.5f);
     int32_t whole;
-#if defined(PACKED) && defined(__ARM_FP) && !defined(__SOFTFP__)
+#if defined(PACKED_PRODUCTS) && defined(__ARM_FP) && !defined(__SOFTFP__)
     __asm__("vcvt.s32.f32 %0, %1" : "=t"(whole) : "t"(steps)); /* unlike a cast, it saturates */
 #else
     whole = fabsf(steps) < 1e9f ? (int32_t)steps : steps > 0.0f ? 255 : 0;
@@ -169,14 +169,14 @@ static inline void dense_{{ kind }}(const {{ kind }}_layer *layer, const {{ elem
 
 {% endif %}
 {% endfor %}
-{% if widest_patch %}
+{% if program.widest_patch %}
 
 /* int8 convolutions work on four patches at once, so that each weight is loaded once for four
  * products. Their weights lie as [output][input], each row filled up with zeros to whole words. */
 
 enum { PATCHES = 4 };
 
-#ifdef PACKED
+#ifdef PACKED_PRODUCTS
 
 /* A word's first and third bytes as one pair of 16 bits, and its second and fourth as another. */
 static inline void widen(int32_t *pairs, uint32_t word)
@@ -186,12 +186,12 @@ static inline void widen(int32_t *pairs, uint32_t word)
 }
 
 /* The patches, widened once for all outputs: [four inputs][patch][even or odd]. */
-static int32_t widened[{{ (widest_patch + 3) // 4 }}][PATCHES][2];
+static int32_t widened[{{ (program.widest_patch + 3) // 4 }}][PATCHES][2];
 
 static inline void prepare_patches(const int8_t *input, int inputs, int stride)
 {
     for (int patch = 0; patch < PATCHES; patch++, input += stride) {
-        uint32_t word = 0;
+        uint32_t word = 0; /* first the last word, which is written again if it is whole */
         for (int i = 0; i < inputs % 4; i++) {
             word |= (uint32_t)(uint8_t)input[inputs / 4 * 4 + i] << 8 * i;
         }
@@ -219,14 +219,16 @@ static inline void add_packed_products(int32_t *sums, const int8_t *w, int input
             "cmp %[w], %[stop]\n"
             "blo 1b"
             : [s0] "+&r"(sums[0]), [s1] "+&r"(sums[1]), [s2] "+&r"(sums[2]), [s3] "+&r"(sums[3]),
-              [w] "+&r"(w), [x] "+&r"(x), [even] "=&r"(even), [odd] "=&r"(odd), [a] "=&r"(a), [b] "=&r"(b)
+              [w] "+&r"(w), [x] "+&r"(x),
+              [even] "=&r"(even), [odd] "=&r"(odd), [a] "=&r"(a), [b] "=&r"(b)
             : [stop] "r"(stop)
             : "cc", "memory");
 }
 
 #else
 
-static inline void add_products(int32_t *sums, const int8_t *w, const int8_t *input, int inputs, int stride)
+static inline void add_products(int32_t *sums, const int8_t *w, const int8_t *input,
+        int inputs, int stride)
 {
     int32_t s0 = sums[0], s1 = sums[1], s2 = sums[2], s3 = sums[3];
     UNROLLED for (int i = 0; i < inputs; i++) {
@@ -240,12 +242,13 @@ static inline void add_products(int32_t *sums, const int8_t *w, const int8_t *in
 #endif
 
 /* At least four patches, each `stride` after the one before. The last four may overlap others. */
-static inline void convolve_int8(const int8_layer *shared, const int8_t *input, int patches, int stride, int8_t *output)
+static inline void convolve_int8(const int8_layer *shared, const int8_t *input,
+        int patches, int stride, int8_t *output)
 {
     const int8_layer layer = *shared; /* a copy, which writing an output cannot change */
     for (int done = 0; done < patches; done += PATCHES) {
         const int first = done + PATCHES < patches ? done : patches - PATCHES;
-#ifdef PACKED
+#ifdef PACKED_PRODUCTS
         prepare_patches(input + first * stride, layer.inputs, stride);
 #endif
         for (int i = 0; i < layer.outputs; i++) {
@@ -253,7 +256,7 @@ static inline void convolve_int8(const int8_layer *shared, const int8_t *input, 
             const float scale = layer.scale[i];
             int8_t *const own = output + first * layer.outputs + i;
             const int8_t *const weights = layer.weights + i * ((layer.inputs + 3) & ~3);
-#ifdef PACKED
+#ifdef PACKED_PRODUCTS
             add_packed_products(sums, weights, layer.inputs);
 #else
             add_products(sums, weights, input + first * stride, layer.inputs, stride);

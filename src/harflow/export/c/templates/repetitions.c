@@ -21,7 +21,8 @@ static float dot(const float *one, const float *other, int samples)
 
 static float moving_average(const float *values, int spacing, int length, int at, int reach)
 {
-    const int first = at < reach ? 0 : at - reach, stop = at + reach < length ? at + reach + 1 : length;
+    const int first = at < reach ? 0 : at - reach;
+    const int stop = at + reach < length ? at + reach + 1 : length;
     float total = 0.0f;
     for (int i = first; i < stop; i++) {
         total += values[spacing * i];
@@ -33,7 +34,8 @@ static float moving_average(const float *values, int spacing, int length, int at
 static bool find_movement(Counter *c, int length)
 {
     const int smoothing = {{ r.SMOOTHING }}, trend = {{ r.TREND }};
-    float *const movement = c->of.repetitions.movement, *const scratch = c->of.repetitions.similarity;
+    float *const movement = c->of.repetitions.movement;
+    float *const scratch = c->of.repetitions.similarity;
     for (int axis = 0; axis < 3; axis++) {
         for (int i = 0; i < length; i++) {
             scratch[i] = moving_average(c->of.repetitions.samples + axis, 3, length, i, smoothing);
@@ -86,7 +88,8 @@ static bool is_match(const float *similarity, int place, int length, int period,
         return false;
     }
     const float own = similarity[place] * sqrtf(overlap_at(place, length, period));
-    for (int i = place < reach ? 0 : place - reach; i <= place + reach && i < length + period - 1; i++) {
+    const int first = place < reach ? 0 : place - reach, places = length + period - 1;
+    for (int i = first; i <= place + reach && i < places; i++) {
         const float merit = similarity[i] * sqrtf(overlap_at(i, length, period));
         if (i < place ? merit >= own : i > place && merit > own) {
             return false;

@@ -32,7 +32,7 @@ unsigned long lastRead, lastTracked;
 /* The model takes Android's units and signs: m/s^2 and rad/s, on right-handed axes, with +9.81 on
  * the axis that points up. Both libraries give g and degrees a second on left-handed axes (the
  * BMI270's since its version 1.1.0), so x is reversed.
-{% if any_orientation %}
+{% if any_orientation | default(false) %}
  * This model may be worn any way round.
 {% else %}
  * Wear the board with these axes as the sensor's were in training, or exchange them here.

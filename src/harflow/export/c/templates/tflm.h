@@ -34,7 +34,7 @@ using {{ name }}_resolver = tflite::MicroMutableOpResolver<{{ methods | length }
 inline TfLiteStatus {{ name }}_add_operators({{ name }}_resolver &resolver)
 {
 {% for method in methods %}
-    TF_LITE_ENSURE_STATUS(resolver.{{ method }}());
+    TF_LITE_ENSURE_STATUS(resolver.Add{{ method }}());
 {% endfor %}
     return kTfLiteOk;
 }

@@ -164,7 +164,7 @@ static const float transitions[LABELS * LABELS] = {
 /* The probabilities become the new belief. `follows` is NULL for the first window. */
 static void update_belief(float *belief, float *probabilities, int states, const float *follows)
 {
-    const float doubt = {{ doubt | number }}, evidence = {{ evidence | number }};
+    const float doubt = {{ doubt | number }}, evidence = {{ smoothing.evidence | float | number }};
     float total = 0.0f;
     for (int to = 0; to < states; to++) {
         float prior = follows ? 0.0f : 1.0f;

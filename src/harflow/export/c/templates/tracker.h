@@ -10,7 +10,8 @@
  *     static float memory[{{ NAME }}_MEMORY(100, 30, true)];
  *
  *     const {{ name }}_options options = {
- *         .sensor_hz = 100, .smooth = true, .shortest_bout_s = 5, .counter = &counter, .on_bout = show,
+ *         .sensor_hz = 100, .smooth = true, .shortest_bout_s = 5,
+ *         .counter = &counter, .on_bout = show,
  *     };
  *     {{ name }}_start(&tracker, &options, memory, sizeof memory);
  *     {{ name }}_track(&tracker, sample);     for each sample
@@ -65,7 +66,8 @@ typedef struct {
     bool smooth;
     double shortest_bout_s; /* what does not last so long goes to the activity before it */
     {{ name }}_counter *counter;
-    /* Both are called from inside {{ name }}_track and {{ name }}_gap, in the order of time. */
+    /* Both are called from inside {{ name }}_track and {{ name }}_gap, in the order of time. Of the
+     * calls below, they may make only {{ name }}_count. */
     void (*on_window)(const {{ name }}_span *window, void *context); /* when its label is final */
     void (*on_bout)(const {{ name }}_span *bout, long count, void *context); /* when it has ended */
     void *context;
