@@ -11,9 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from harflow.signals.splines import Cubic
+
 SAME_RATE_TOLERANCE = 1e-4
 ZERO_CROSSINGS, KAISER_BETA = 10, 5.0
 BLOCK, OUTPUTS_PER_MATRIX = 1 << 15, 16
+FINE_BLOCK = 1 << 13  # so many points of a curve stay in the processor's cache
 
 
 def same_rate(first: float, second: float) -> bool:
@@ -69,11 +72,11 @@ def interpolate(
     They go onto a grid that is `factor` times as fine, and are then filtered and thinned. A spline
     keeps fast motion best, but overshoots where stamps bunch up, so it needs `is_even`.
     """
-    from scipy.interpolate import CubicSpline, PchipInterpolator
-
-    fine = np.arange(points[0] * factor, points[-1] * factor + 1) / (rate * factor)
-    curve = (CubicSpline if is_even else PchipInterpolator)(time, values.astype(float))
-    return resample(curve(np.clip(fine, time[0], time[-1])), rate * factor, rate)
+    curve, fine_rate = Cubic(time, values.T, is_even), rate * factor
+    first, stop = points[0] * factor, points[-1] * factor + 1
+    parts = (np.arange(at, min(at + FINE_BLOCK, stop)) for at in range(first, stop, FINE_BLOCK))
+    fine = (curve(part / fine_rate).T for part in parts)
+    return np.concatenate(list(resample_blocks(fine, fine_rate, rate)))
 
 
 class _Bank(NamedTuple):
