@@ -58,21 +58,19 @@ class MinimumBoutFilter:
 
 def spans(windows: Iterable[Span]) -> Iterator[Span]:
     """Join one gap-free run's windows. Each moment goes to the window whose middle is nearest."""
-    current: Span | None = None
-    count = 0
+    start = end = mean = 0.0
+    activity, count = "", 0
     for window in windows:
-        if current is None:
-            current, count = window, 1
-        elif window.activity == current.activity:
-            count += 1
-            mean = current.confidence + (window.confidence - current.confidence) / count
-            current = current._replace(end=window.end, confidence=mean)
-        else:
-            change = (current.end + window.start) / 2
-            yield current._replace(end=change)
-            current, count = window._replace(start=change), 1
-    if current is not None:
-        yield current
+        if not count:
+            start = window.start
+        elif window.activity != activity:
+            change = (end + window.start) / 2
+            yield Span(start, change, activity, mean)
+            start, mean, count = change, 0.0, 0
+        end, activity, count = window.end, window.activity, count + 1
+        mean += (window.confidence - mean) / count
+    if count:
+        yield Span(start, end, activity, mean)
 
 
 def elapsed(seconds: Any) -> Any:

@@ -90,24 +90,25 @@ def _alike_but_for_seconds(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     lengths = pc.binary_length(column).to_numpy()
     for length in np.flatnonzero(np.bincount(np.minimum(lengths, 64))[:64] > 16).tolist():
         rows = np.flatnonzero(lengths == length)
-        alike = column.take(rows)
+        alike = column.take(rows) if len(rows) < len(column) else column
         if not (match := _SECONDS.search(alike[0].as_py())) or not match.string.isascii():
             continue
-        letters = np.frombuffer(alike.buffers()[2], np.uint8, len(rows) * length).reshape(
-            -1, length
-        )
+        start = int(np.frombuffer(alike.buffers()[1], np.int32)[alike.offset])
+        letters = np.frombuffer(alike.buffers()[2], np.uint8, len(rows) * length, start)
         places = [place for place in range(*match.span(1)) if match.string[place].isdigit()]
-        digits = letters[:, places] - ord("0")
-        rest = np.delete(letters, places, axis=1).copy().view(f"S{length - len(places)}")[:, 0]
-        is_new = np.r_[True, rest[1:] != rest[:-1]]
-        is_odd = digits.max(axis=1) > 9
-        firsts = np.flatnonzero(is_new | is_odd | np.r_[False, is_odd[:-1]])
+        digits = np.array([letters[place::length] for place in places]) - ord("0")
+        is_odd = digits.max(axis=0) > 9
+        differs = letters[length:] != letters[:-length]
+        differs &= np.tile(~np.isin(np.arange(length), places), len(rows) - 1)
+        is_new = is_odd | np.r_[True, is_odd[:-1]]
+        is_new[1 + np.flatnonzero(differs) // length] = True
+        firsts = np.flatnonzero(is_new)
         found = (_SECONDS.search(text) for text in alike.take(firsts).to_pylist())
         fits = np.array([bool(each and each.span(1) == match.span(1)) for each in found])
         counts = np.diff(np.r_[firsts, len(rows)])
         usable = np.repeat(fits, counts) & ~is_odd
         model[rows[usable]] = np.repeat(rows[firsts], counts)[usable]
-        whole = np.einsum("sd,d->s", digits, 10.0 ** np.arange(len(places))[::-1])
+        whole = np.einsum("ds,d->s", digits, 10.0 ** np.arange(len(places))[::-1])
         seconds[rows[usable]] = whole[usable] / 10.0 ** (len(places) - 2)
     return model, seconds
 

@@ -88,7 +88,7 @@ class _Body:
     def _regular(self, block: bytes, wanted: Wanted) -> Cells | None:
         """By Arrow's parser, if every line is a full row of plain values. Else None."""
         width, marks = self._head.heading.width, set(wanted.numbers.values()) - {None}
-        if self._size < width or len(marks) > 1 or b"\0" in block or not block.strip():
+        if self._size < width or len(marks) > 1 or b"\0" in block or block.isspace():
             return None
         if self._separator != ";" and b";" in block:
             block = block.replace(b";\n", b"\n").replace(b";\r", b"\r")
@@ -103,7 +103,9 @@ class _Body:
                     block_size=len(block) + 1,
                     column_names=list(map(str, range(self._size))),
                 ),
-                pyarrow.csv.ParseOptions(delimiter=self._separator),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self._separator, quote_char=b'"' in block and '"'
+                ),
                 pyarrow.csv.ConvertOptions(
                     column_types={str(index): kind for index, kind in types.items()},
                     include_columns=list(map(str, types)),
