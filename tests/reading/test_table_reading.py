@@ -111,6 +111,24 @@ def test_stamps_of_packets_are_spread_and_a_loss_stays_a_gap(tmp_path, size, wit
     np.testing.assert_allclose(signals, acc(rows / 50).reshape(2, -1, 3), atol=1e-4)
 
 
+@pytest.mark.parametrize("slower", [1.03, 1.12])
+@pytest.mark.parametrize("jitter", [0, 0.3])
+def test_a_radio_s_empty_ticks_are_no_lost_packets(tmp_path, slower, jitter):
+    rows, tick = np.arange(5000), 0.1 / slower  # a packet of five fills in 0.1 s
+    late = np.random.default_rng(0).uniform(0.01, 0.01 + jitter, 1000)[rows // 5]
+    time = np.ceil(rows // 5 * slower + late) * tick
+    recording, facts = read_text(tmp_path, table("time (s),x,y,z", time, acc(rows / 50)))
+    assert facts["rate_hz"] == pytest.approx(50, rel=0.001) and not facts["gaps"]
+    np.testing.assert_allclose(recording.runs[0].signals, acc(rows / 50), atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_packets_that_are_lost_at_random_leave_the_rate_as_it_is(tmp_path, seed):
+    rows = np.flatnonzero(np.random.default_rng(seed).random(1000).repeat(5) > 0.08)
+    _, facts = read_text(tmp_path, table("time (s),x,y,z", rows // 5 / 10, acc(rows / 50)))
+    assert facts["rate_hz"] == pytest.approx(50, rel=0.001) and len(facts["gaps"]) > 50
+
+
 def test_doubled_rows_and_a_change_of_rate_are_no_packets(tmp_path):
     doubled = np.repeat(T, 2)
     _, facts = read_text(tmp_path, table(HEADER, doubled, acc(doubled)))

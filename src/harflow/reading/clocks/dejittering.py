@@ -7,7 +7,7 @@ import numpy as np
 
 from harflow.core.errors import HarflowError
 
-FEWEST_PACKETS = 5
+FEWEST_PACKETS, FEWEST_SKIPS = 5, 10
 LONGEST_PACKET_S = 1.1  # bursts that are further apart were sampled in bursts
 MOST_LOST_PACKETS = 0.15  # more than this share are late, and not lost
 SILENCE_S, LONGEST_DELAY_S = 0.25, 0.5
@@ -82,7 +82,25 @@ def may_be_bunched(steps: np.ndarray) -> bool:
 
 def dejitter(file: str, time: np.ndarray) -> Dejittered | None:
     """None unless the rows were stamped in bunches."""
-    return _by_ticks(file, time) if _is_coarse(time) else _by_packets(file, time)
+    if _is_coarse(time) and not _skips_evenly(time, np.flatnonzero(np.r_[1, np.diff(time)])):
+        return _by_ticks(file, time)
+    return _by_packets(file, time)
+
+
+def _skips_evenly(time: np.ndarray, firsts: np.ndarray) -> bool:
+    """Whether a radio ticks a little faster than packets fill, so that every nth tick is empty.
+
+    Lost packets leave empty ticks too, but at random.
+    """
+    ticks = np.diff(time[firsts])
+    if len(ticks) < FEWEST_SKIPS or not 0 < (tick := np.median(ticks)) < SILENCE_S / 2:
+        return False
+    packets = np.diff(firsts) / np.median(np.diff(firsts))
+    behind = np.cumsum(np.where(np.abs(ticks) < SILENCE_S, np.round(ticks / tick) - packets, 0))
+    spacing = np.diff(np.flatnonzero(np.diff(np.maximum.accumulate(np.round(behind)))))
+    if not FEWEST_SKIPS <= len(spacing) <= np.sum(ticks > 1.5 * tick):
+        return False
+    return bool(np.mean(np.abs(spacing / np.median(spacing) - 1) < 0.3) > 0.8)
 
 
 def _is_coarse(time: np.ndarray) -> bool:
@@ -146,7 +164,7 @@ def _by_packets(file: str, time: np.ndarray) -> Dejittered | None:
     origins, error = _origins(time[firsts] - firsts * period, breaks)
     rows, reason = np.arange(len(time)), IN_PACKETS
     lost = np.diff(origins)[breaks & (ticks > 0)]  # a loss moves all that follows; a delay does not
-    is_late = np.sum(lost < tick / 4) > len(lost) / 10
+    is_late = np.sum(lost < tick / 4) > len(lost) / 10 or _skips_evenly(time, firsts)
     if is_late or error > 2 * due.max() or np.mean(breaks) > MOST_LOST_PACKETS:
         period, breaks = _on_arrival(time[firsts], firsts)
         (origins, error), reason = _origins(time[firsts] - firsts * period, breaks), ON_ARRIVAL
