@@ -82,6 +82,16 @@ def test_phyphox_s_pauses_are_gaps(tmp_path, form):
     assert_follows(recording, acc, ACC)  # each run's stamp is on the file's own clock
 
 
+@pytest.mark.parametrize("local", ["23:13:20.000 UTC+01:00", "18:43:20.000 UTC-03:30"])
+def test_phyphox_s_times_are_shown_as_its_phone_showed_them(tmp_path, local):
+    events = "event,experiment time,system time,system time text\n"
+    events += f"START,0,1700000000,2023-11-14 {local}\n"
+    write(tmp_path, {"Raw Data.csv": table(",".join(PHYPHOX), T, acc(T)), "meta/time.csv": events})
+    recording, facts = read(tmp_path)
+    assert facts["start_time"] == f"2023-11-14T{local.replace(' UTC', '')}"
+    assert not recording.clock.doubt
+
+
 @pytest.mark.parametrize(
     "titles",
     [

@@ -44,6 +44,7 @@ class Source:
     is_rate_assumed: bool = False
     start: float = 0  # in Unix seconds, where time counts rows
     origin: float = 0  # the date at which its time is 0, where only its metadata tells
+    zones: tuple[float, ...] = ()  # the offsets from UTC that its metadata gives, in their order
     day_first: bool | None = None  # where it states the order of its dates
     has_local_clock: bool = False  # set to local time once, and not changed for summer time
     wall_clock: int | None = None  # a column with dates, beside the sensors' own clocks

@@ -55,9 +55,9 @@ def wall_clock(
             f"{rows.file}: its date may have the day first, and was read with the month first. If "
             "that is wrong, write its dates as 2026-03-25."
         )
-    if timing.zones:
-        own = timezone(timedelta(seconds=timing.zones[0]))
-        if len(timing.zones) > 1 and not zone:
+    if offsets := timing.zones or (() if timing.is_local else rows.source.zones):
+        own = timezone(timedelta(seconds=offsets[0]))
+        if len(offsets) > 1 and not zone:
             doubt = (
                 f"{rows.file} changes its offset from UTC, and all its times are shown in {own}. "
                 "To follow the change, set `timezone` (--timezone)."

@@ -1,6 +1,7 @@
 """phyphox: a file or a sheet per sensor. Its time stands still in a pause, which it lists."""
 
-from itertools import pairwise
+import re
+from itertools import chain, pairwise
 from pathlib import PurePosixPath
 
 from harflow.core.errors import HarflowError
@@ -30,7 +31,10 @@ def describe(head: Cells, beside: Beside) -> Source | None:
         raise HarflowError(
             f"{head.name}: the list of its starts and pauses is damaged ({error}). Export it again."
         ) from error
-    return Source("phyphox", pauses=pauses, origin=moments[0][2] - moments[0][1] if moments else 0)
+    origin = moments[0][2] - moments[0][1] if moments else 0
+    stated = re.findall(r"UTC([-+])([01]\d):?([0-5]\d)", " ".join(chain(*events)))
+    zones = (int(f"{sign}60") * (60 * int(hours) + int(minutes)) for sign, hours, minutes in stated)
+    return Source("phyphox", pauses=pauses, origin=origin, zones=tuple(dict.fromkeys(zones)))
 
 
 def _lists_events(rows: list[list[str]]) -> bool:
