@@ -1,6 +1,8 @@
 import json
 import logging
 import shutil
+import subprocess
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -246,3 +248,9 @@ def test_a_shortest_bout_gives_a_stream_and_a_recording_one_timeline(model):
     assert timeline["activity"].tolist() == ["run", "walk"]
     live = spans(streamed(model, signals, [50, 133], smoothing="causal", shortest_bout=4))
     assert [span[:3] for span in live] == [span[:3] for span in as_spans(timeline)]
+
+
+def test_loading_a_model_prints_nothing():
+    code = f"import harflow; harflow.load_model({str(NETWORK)!r})"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    assert (done.stdout, done.stderr) == (b"", b"")

@@ -27,13 +27,11 @@ def convert(
 ) -> None:
     """Write a recording as a table of evenly spaced samples in SI units."""
     from harflow.inference.convert import convert
-    from harflow.inference.outputs import without_runtime_banner
     from harflow.reading import progress
 
     check_targets([output], files)
     show_warnings()
-    with without_runtime_banner():
-        loaded = harflow.load_model(model) if model else None
+    loaded = harflow.load_model(model) if model else None
     with progress.shown():
         typer.echo(
             convert(files, output, flags.options(channels=loaded and loaded.channels), loaded),

@@ -99,8 +99,7 @@ def predict(
         for path in (output, windows, minutes, plot)
     )
     show_warnings()
-    with outputs.without_runtime_banner():
-        model = harflow.load_model(bundle, precision, trust=trust, reject=not no_unknown)
+    model = harflow.load_model(bundle, precision, trust=trust, reject=not no_unknown)
     options = flags.options(
         pattern=pattern, channels=channels_in_use(model.channels, with_acc=count)
     )

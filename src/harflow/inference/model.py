@@ -30,6 +30,28 @@ HIGHEST_RATE_FACTOR = 1000
 
 
 class Model:
+    """A trained recogniser, as `harflow.load_model` returns it.
+
+    Attributes
+    ----------
+    labels : tuple of str
+        The activities that it knows, in the order of `predict_proba`'s columns.
+    channels : tuple of str
+        The channels that it takes, in order and in SI units, such as `acc_x`.
+    rate : float
+        Its sampling rate in Hz. Recordings at other rates are resampled.
+    window, step : int
+        The samples in a window, and those from one window's start to the next.
+    rejects : bool
+        Whether it may answer `unknown`.
+
+    Examples
+    --------
+    >>> model = harflow.load_model("everyday")
+    >>> windows = model.predict_file("walk.csv", smoothing="offline")  # a row per window
+    >>> model.timeline(windows, shortest_bout=10)  # a row per bout
+    """
+
     def __init__(
         self,
         path: str | PathLike[str],

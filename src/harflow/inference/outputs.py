@@ -1,11 +1,9 @@
 """What `harflow predict` writes. Standard output carries CSV alone; the rest goes to the errors."""
 
 import csv
-import os
 import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -23,18 +21,7 @@ from harflow.reading.options import Options
 DECIMALS = 4
 
 
-@contextmanager
-def without_runtime_banner() -> Iterator[None]:
-    """LiteRT announces its delegate from C++, and has no setting against it."""
-    errors = os.dup(2)
-    with tempfile.TemporaryFile() as caught, os.fdopen(errors, "wb") as real:
-        os.dup2(caught.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(errors, 2)
-            caught.seek(0)
-            real.writelines(line for line in caught if not line.startswith(b"INFO: Created"))
+without_runtime_banner = nullcontext
 
 
 def write_answers(
