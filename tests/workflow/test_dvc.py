@@ -139,7 +139,7 @@ def test_a_file_overwritten_with_its_size_and_time_kept_reaches_dvc(project):
 
 
 def test_a_change_in_a_feature_s_code_recomputes_what_uses_it(project):
-    project.edit("src/harflow/features/kwapisz.py", "np.abs(", "np.square(")
+    project.edit("src/harflow/features/kwapisz.py", "xp.abs(centred)", "centred * centred")
     redone = redone_by_repro(project)
     assert all("-kwapisz-" in name for name in redone)
     assert {name.partition("/")[0] for name in redone} == {"features", "cells"}
@@ -178,6 +178,7 @@ def test_a_fresh_clone_pulls_the_same_models_and_trains_nothing(project):
     assert checksums(clone.root / "data/raw/second") == checksums(project.root / "data/raw/second")
     assert_nothing_to_do(clone)
     assert not written(clone)
+    assert checksums(clone.results() / "tables") == checksums(project.results() / "tables")
 
 
 def test_pruning_keeps_what_the_study_uses(project):
@@ -186,3 +187,19 @@ def test_pruning_keeps_what_the_study_uses(project):
     assert written(project) <= before
     assert len({name.partition("/")[0] for name in project.entries("cells")}) == 2 * 2 * 3
     assert "Nothing to be done" in project.snakemake().stdout
+    assert len({name.partition("/")[0] for name in project.entries("models")}) == 1  # the kept one
+
+
+def test_an_evaluator_fits_again_only_the_models_that_were_pruned(project):
+    project.snakemake("prune")
+    metrics, kept = project.metrics(), project.entries("models")
+    grid = "  more: {datasets: first, windows: 20, features: summary, protocols: loso,\n"
+    grid += "         classifiers: [tree, naive_bayes], smoothing: true}\n"
+    project.edit("config/studies/test.yaml", "models:", f"{grid}models:")
+    before = project.entries("cells")
+    assert "is fitted again" not in project.snakemake().stdout  # by the evaluator, that is
+    refitted = {name for name, _ in project.entries("cells").items() - before.items()}
+    assert refitted == project.entries("models").keys() - kept.keys()
+    assert len(refitted) == 4 and all("first-w20s10-summary-tree" in name for name in refitted)
+    assert len(project.table("smoothing")) == 2 * 3
+    assert project.metrics()["second"] == metrics["second"]
