@@ -72,6 +72,9 @@ def _of_part(part: ClassifierSpec, work: Work) -> float:
         case "tiny":
             seen = max(setting("min_steps", 2000) * 64, setting("epochs", 12) * windows)
             return 2 + 0.075 * MS * seen * (length * width) ** 0.75
+        case "general":
+            seen = max(setting("min_steps", 1500) * 256, setting("epochs", 6) * windows)
+            return 3 + 0.03 * MS * seen * width**0.5
         case _ if part.entry.network:
             per_window = MS_PER_WINDOW.get(part.kind, 0.7 * length)
             return 1 + per_window * MS * windows * setting("epochs", 100)

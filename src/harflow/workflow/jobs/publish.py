@@ -23,7 +23,7 @@ def publish(task: PublishTask, folder: Path) -> None:
         for key, lines in read_json(path).items():
             summary[key] += lines
         path.unlink()
-    for name in ("models", "summaries"):
+    for name in ("models", "summaries", "figures"):  # a study may have none, and DVC needs each
         (staged / name).mkdir(exist_ok=True)
     for name in OUTPUTS:
         with atomic(folder / name) as scratch:
