@@ -13,7 +13,7 @@ TIMINGS = {
     "bytes": ("bytes", ","),
     "parameters": ("parameters", ","),
     "macs": ("multiply-accumulates", ","),
-    "accuracy": ("held-out accuracy", ".2%"),
+    "accuracy": ("accuracy in first fold", ".2%"),
     "load_ms": ("load, ms", ".2f"),
     "p50_ms": ("latency p50, ms", ".4f"),
     "p95_ms": ("latency p95, ms", ".4f"),
@@ -40,31 +40,41 @@ NOT_CYCLES = "Instructions are per window, and the emulator's: they are not a ch
 
 @reading.with_flags
 def bench(
-    bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A model's folder.")],
+    bundle: Annotated[
+        Path, typer.Argument(metavar="BUNDLE", help="A model's folder, or a built-in model's name.")
+    ],
     target: Annotated[
         list[str] | None,
-        typer.Option(help="host (the default), android or cortex_m4. May be repeated."),
+        typer.Option(help="Measure on host (the default), android or cortex_m4. May be repeated."),
     ] = None,
     recording: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="What cortex_m4 checks its labels on. May be repeated."),
+        typer.Option(
+            metavar="FILE",
+            help="A recording on which cortex_m4 checks its labels. May be repeated.",
+        ),
     ] = None,
-    threads: Annotated[int, typer.Option(min=1, help="Threads per inference.")] = 1,
-    repeats: Annotated[int, typer.Option(min=1, help="Timed inferences.")] = 200,
-    warmup: Annotated[int, typer.Option(min=0, help="Untimed inferences before them.")] = 20,
+    threads: Annotated[
+        int, typer.Option(min=1, help="The number of threads for each inference.")
+    ] = 1,
+    repeats: Annotated[int, typer.Option(min=1, help="The number of inferences to time.")] = 200,
+    warmup: Annotated[
+        int, typer.Option(min=0, help="The number of inferences to run before timing.")
+    ] = 20,
     android_tool: Annotated[
         str | None,
         typer.Option(metavar="PATH", help="TFLite's benchmark_model, built for Android."),
     ] = None,
     android_serial: Annotated[
-        str | None, typer.Option(help="Which phone, as `adb devices` lists it.")
+        str | None, typer.Option(help="The serial number of the phone, as `adb devices` lists it.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the rows as JSON.")] = False,
     *,
     flags: reading.Flags,
 ) -> None:
     """Measure the size, speed and memory of a bundle's exports."""
-    from harflow.inference.outputs import without_runtime_banner
+    from harflow.bundles.built_in import bundle_path
+    from harflow.bundles.manifest import read_manifest
     from harflow.timing.benchmark import measure
     from harflow.timing.recorded import recorded_windows
 
@@ -74,19 +84,17 @@ def bench(
         if "cortex_m4" not in targets:
             raise HarflowError("only cortex_m4 uses --recording. Add `--target cortex_m4`.")
         settings = flags.options().model_dump(exclude_defaults=True)
-        with without_runtime_banner():
-            windows = recorded_windows(bundle, recording, settings)
-    with without_runtime_banner():
-        rows = measure(
-            bundle,
-            targets=targets,
-            threads=threads,
-            repeats=repeats,
-            warmup=warmup,
-            android_tool=android_tool,
-            android_serial=android_serial,
-            windows=windows,
-        )
+        windows = recorded_windows(bundle, recording, settings)
+    rows = measure(
+        bundle,
+        targets=targets,
+        threads=threads,
+        repeats=repeats,
+        warmup=warmup,
+        android_tool=android_tool,
+        android_serial=android_serial,
+        windows=windows,
+    )
     if not any(row["inferences_per_s"] or row.get("instructions") for row in rows):
         raise HarflowError(f"{bundle} gave no figures. {rows[0]['remark']}")
     if as_json:
@@ -99,6 +107,18 @@ def bench(
             typer.echo(f"{heading}\n{_table(own, COSTS)}{_notes(own)}")
         else:
             typer.echo(f"{heading}, {threads} thread{'s' * (threads > 1)}\n{_table(own, TIMINGS)}")
+    typer.echo(_about_accuracy(read_manifest(bundle_path(bundle))))
+
+
+def _about_accuracy(manifest: dict[str, Any]) -> str:
+    if manifest["verification"]["accuracy"] is None:
+        return "No accuracy is known, as this model was not tested on held-out people."
+    scores = manifest["scores"]
+    whole = f" Over all folds, the method scored {scores['accuracy']:.1%}." if scores else ""
+    return (
+        "The accuracy is that of the first fold's model, and only shows what each precision "
+        f"costs.{whole} The bundle's README.md says on whom it was tested."
+    )
 
 
 def _table(rows: list[dict[str, Any]], figures: dict[str, tuple[str, str]]) -> str:

@@ -1,11 +1,14 @@
 """The `harflow` command. Each subcommand imports what is heavy only when it runs."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
+import harflow
 from harflow.cli import (
     adapt,
     add,
@@ -54,9 +57,7 @@ for command in COMMANDS:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        typer.echo(f"harflow {version('harflow')}")
+        typer.echo(f"harflow {harflow.__version__}")
         raise typer.Exit
 
 
@@ -70,6 +71,9 @@ def _options(
 
 
 def main() -> None:
+    # A command imports a million lasting objects, which need no searching for garbage.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         cli()
     except (HarflowError, OSError) as error:

@@ -12,7 +12,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from harflow.core.errors import HarflowError
+
 AT_FDCWD, RENAME_EXCHANGE = -100, 2  # Linux's
+BUILT_IN_MODELS = Path(__file__).resolve().parents[1] / "bundles/built_in_models"
+
+
+def check_writable(path: Path) -> None:
+    if path.resolve().is_relative_to(BUILT_IN_MODELS):
+        raise HarflowError(f"{path} is among the built-in models, which stay. Write elsewhere.")
 
 
 def remove(path: Path) -> None:
@@ -28,6 +36,7 @@ def atomic(path: Path) -> Iterator[Path]:
     if path.is_fifo() or path.is_char_device():  # such as /dev/stdout, which must stay what it is
         yield path
         return
+    check_writable(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     # The suffix stays last because some writers pick their format by it.
     scratch = path.with_name(f".partial-{os.getpid()}-{path.name}")

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harflow.core.errors import HarflowError
-from harflow.core.files import naming, read_json, remove, sha256, write_json
+from harflow.core.files import check_writable, naming, read_json, remove, sha256, write_json
 
 LOCK = ".partial-lock"
 STAGING = ".partial-change"  # a folder near each place, and so on the same file system
@@ -128,6 +128,7 @@ class Transaction:
 @contextmanager
 def changing(folder: Path) -> Iterator[Transaction]:
     """One at a time in a folder, so that what is read inside the block still holds at its end."""
+    check_writable(folder)
     created = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     try:
