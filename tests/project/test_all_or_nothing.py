@@ -20,7 +20,8 @@ from harflow.core import files
 from harflow.core.errors import HarflowError
 from harflow.core.transaction import settled, write_together
 from harflow.project import init
-from harflow.project.add import Request, add
+from harflow.project.add import add
+from harflow.project.add_options import Request
 from harflow.reading.options import Names, Options
 
 WATCHERS = []

@@ -10,11 +10,14 @@ from exports import G, acc, clock, table, write
 from projects import Project
 
 from harflow.core.cache import checksums
+from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
 from harflow.reading.collection import reader as own
 from harflow.reading.collection.duplicates import find_copies
+from harflow.reading.options import Options
 from harflow.signals.stretches import ReadReport
 from harflow.study.loading import load_study
+from harflow.summaries.participants import participants_in
 
 ODD_NAMES = ["<b>", "=1+1", "a/b", "NA", "007", "Gehen über"]
 T = clock(seconds=8)
@@ -161,6 +164,57 @@ def test_a_pattern_that_fits_an_archive_and_its_folder_must_choose(tmp_path):
     with pytest.raises(HarflowError, match=r"fits both.*\{label\}/\*/\*"):
         read(tmp_path, files, pattern="{subject}/{label}")
     assert read(tmp_path, {}, pattern="{subject}/{label}/*/*")[0].labels == "walk"
+
+
+@pytest.mark.parametrize(
+    ("names", "inner", "subjects"),
+    [
+        (["p1/a.zip", "p2/a.zip"], "Raw Data.csv", "p1, p2"),
+        (["p1/mon.zip", "p1/tue.zip", "p2/wed.zip"], "2026-01-01/Accelerometer.csv", "p1, p2"),
+        (["p1/a.zip", "p2/b.csv"], "data.csv", "p1, p2"),
+        (["p1.zip", "p2.zip"], "Raw Data.csv", "p1, p2"),
+        (["site/p1.zip", "site/p2.zip"], "Accelerometer.csv", "p1, p2"),
+        (["a.zip"], "p1/walk.csv", "p1"),
+    ],
+)
+def test_a_star_may_stand_for_an_archive(adder, tmp_path, names, inner, subjects):
+    files = {
+        name: zipped({inner: export(seed)}) if name.endswith(".zip") else export(seed)
+        for seed, name in enumerate(names)
+    }
+    write(tmp_path / "cohort", files)
+    assert f"subjects: {subjects}\n" in adder("mine", "../cohort", "--pattern", "{subject}/*")
+
+
+def test_a_later_participant_is_read_with_the_same_star(adder, tmp_path):
+    for seed in range(3):
+        write(tmp_path / "cohort", {f"p{seed}/a.zip": zipped({"Raw Data.csv": export(seed)})})
+        if seed == 1:
+            adder("mine", "../cohort", "--pattern", "{subject}/*")
+    assert "subjects: p2\n" in adder("mine", "../cohort/p2", "--pattern", "{subject}/*")
+
+
+@pytest.mark.parametrize(("inner", "better"), [("a.zip", "*.zip"), ("a/Raw Data.csv", "*/*")])
+def test_a_stored_pattern_keeps_its_names_and_a_merge_is_told(tmp_path, inner, better):
+    pack = (lambda text: zipped({"Raw Data.csv": text})) if inner == "a.zip" else str
+    files, report = {f"all/p{n}/{inner}": pack(export(n)) for n in (1, 2)}, ReadReport()
+    assert {s.subject for s in read(tmp_path, files, report, pattern="{subject}/*")} == {"a"}
+    assert any(f"give the pattern '{{subject}}/{better}'" in text for text in report.warnings)
+    assert [s.subject for s in read(tmp_path, {}, pattern=f"{{subject}}/{better}")] == ["p1", "p2"]
+
+
+def test_a_study_knows_a_cohort_s_subjects_that_only_columns_give(adder, tmp_path):
+    files = {
+        f"{seed}.csv": table("time,x,y,z,subject", T, noisy(seed), [name] * len(T))
+        for seed, name in enumerate(["ann", "bo", "ann"])
+    }
+    adder("mine", str(write(tmp_path / "exports", files)))
+    options = Options(**load_study("mine").summaries[0].dataset.options)
+    found = participants_in(visible_files(Path("data/raw/mine")), options)
+    assert {who.subject: who.members for who in found} == {
+        "ann": ["exports/0.csv", "exports/2.csv"],
+        "bo": ["exports/1.csv"],
+    }
 
 
 def test_no_recording_is_dropped_for_its_name(tmp_path):

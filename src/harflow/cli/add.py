@@ -59,8 +59,8 @@ def add(
     flags: reading.Flags,
 ) -> None:
     """Copy recordings into data/raw/NAME, track them with DVC, and set up a study of them."""
-    from harflow.project.add import Request
     from harflow.project.add import add as run_add
+    from harflow.project.add_options import Request
     from harflow.reading import progress
     from harflow.reading.options import Names
 

@@ -201,6 +201,12 @@ class Copies:
         return said
 
 
+def check_exist(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if not path.exists():
+            raise HarflowError(f"{path} does not exist. Check the path.")
+
+
 def _placed(path: Path, root: str) -> dict[str, Path]:
     inside = {f"{root}/{name}": file for name, file in visible_files(path).items()}
     return {root: path} if path.is_file() else inside

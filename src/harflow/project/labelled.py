@@ -12,8 +12,9 @@ from harflow.core.errors import HarflowError, invalid_choice
 from harflow.core.ordering import natural_sort
 from harflow.datasets.prepare import Selection, prepare
 from harflow.inference.input_adapter import InputAdapter
-from harflow.project.copying import INTERVALS, Copies, place_of
+from harflow.project.copying import INTERVALS, Copies, check_exist, place_of
 from harflow.reading.collection import reader
+from harflow.reading.collection.wildcard import pattern_for
 from harflow.reading.options import Names, Options
 from harflow.signals.channels import Layout
 from harflow.signals.index import WindowIndex
@@ -55,21 +56,21 @@ def windows_for(
     manifest: Manifest, stretches: list[Stretch], null_label: str | None
 ) -> tuple[WindowIndex, list[str]]:
     """The labelled windows, after the checks that `harflow predict` makes; and warnings."""
-    intakes: dict[str, tuple[InputAdapter, list[np.ndarray]]] = {}
+    adapters: dict[str, tuple[InputAdapter, list[np.ndarray]]] = {}
     picked = []
     for stretch in stretches:
         adapter = InputAdapter(manifest, Layout(stretch.channels, stretch.rate), stretch.source)
         signals = adapter.picker()(stretch.signals)
-        intakes.setdefault(stretch.source, (adapter, []))[1].append(signals)
+        adapters.setdefault(stretch.source, (adapter, []))[1].append(signals)
         own = len(manifest["channels"])
         picked.append(
             replace(stretch, signals=signals[:, :own], channels=adapter.layout.channels[:own])
         )
-    for adapter, runs in intakes.values():
+    for adapter, runs in adapters.values():
         _check_values(adapter, runs, manifest["window"])
     selection = Selection(rate=manifest["rate"], null_label=null_label)
     recordings = prepare(picked, selection, ReadReport())
-    warnings = [warning for adapter, _ in intakes.values() for warning in adapter.warnings]
+    warnings = [warning for adapter, _ in adapters.values() for warning in adapter.warnings]
     return WindowIndex.within_segments(recordings, manifest["window"], manifest["step"]), warnings
 
 
@@ -86,9 +87,7 @@ def read_in_place(
     paths: Sequence[Path], options: Options, names: Names, intervals: Sequence[Path]
 ) -> tuple[list[Stretch], ReadReport]:
     """Laid out as `harflow add` would lay out its copies."""
-    for path in (*paths, *intervals):
-        if not path.exists():
-            raise HarflowError(f"{path} does not exist. Check the path.")
+    check_exist([*paths, *intervals])
     with tempfile.TemporaryDirectory() as empty:
         copies, given = Copies(Path(empty)), names.model_dump(exclude_none=True)
     roots = [place_of(path, options.pattern, Names()) for path in paths]
@@ -99,12 +98,13 @@ def read_in_place(
     ]
     for table in intervals:
         copies.plan_table(table, options, Options())
-    settings = options.model_dump(exclude_unset=True)
+    pattern, warnings = pattern_for(options.pattern, copies.files)
+    settings = options.model_dump(exclude_unset=True) | {"pattern": pattern}
     own = settings.get("paths", {})
     settings |= {
         "paths": own | {file: given | own.get(file, {}) for file in files},
         "intervals": [f"{INTERVALS}/*"] if intervals else [],
     }
-    report = ReadReport()
+    report = ReadReport(warnings=warnings)
     with copies.linked() as folder:
         return list(reader.read(folder, settings, report)), report

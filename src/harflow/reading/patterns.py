@@ -1,7 +1,11 @@
 """Subject, trial and label from the names of files and folders."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cache
+
+from harflow.core.errors import HarflowError
 
 FIELDS = ("subject", "trial", "label")
 _ARCHIVES = r"zip|rar|tar|tar\.gz|tar\.bz2|tar\.xz|tgz"
@@ -22,6 +26,36 @@ def without_extensions(file: str) -> str:
     ):
         return plain
     return EXTENSION.sub("", file)
+
+
+def archive_of(file: str) -> str:
+    """The innermost archive that holds the file, if any does."""
+    return file[: max((match.end() for match in ARCHIVE.finditer(file)), default=0)]
+
+
+def top_folders(files: Iterable[str]) -> dict[str, str]:
+    """Each folder that is all that its archive holds, and that archive; without extensions."""
+    tops = defaultdict(set)
+    for file in files:
+        for match in ARCHIVE.finditer(file):
+            top, slash, _ = file[match.end() + 1 :].partition("/")
+            tops[file[: match.end()]].add(top + slash)
+    return {
+        EXTENSION.sub("", f"{archive}/{top[:-1]}"): EXTENSION.sub("", archive)
+        for archive, (top, *others) in tops.items()
+        if top.endswith("/") and not others
+    }
+
+
+def unwrapped(name: str, wrappers: Mapping[str, str]) -> str:
+    """Without an archive's only folder, where that is named after it, or is a bare date."""
+    parts = name.split("/")
+    for depth in range(len(parts), 1, -1):
+        is_date = depth == len(parts) and re.fullmatch(r"\d{4}-?\d\d-?\d\d[\dT _.:-]*", parts[-1])
+        says_nothing = is_date or parts[depth - 1] == parts[depth - 2]
+        if says_nothing and "/".join(parts[:depth]) in wrappers:
+            del parts[depth - 1]
+    return "/".join(parts)
 
 
 @cache
@@ -58,9 +92,26 @@ def describes_files(pattern: str) -> bool:
     return bool(pattern.endswith("/*") or "(?P<" in pattern or EXTENSION.search(pattern))
 
 
+def name_for(pattern: str, recording: str, wrappers: Mapping[str, str]) -> str:
+    """A recording that is an archive's only folder may go by either's name."""
+    archive = wrappers.get(recording)
+    if archive is None or describes_files(pattern):
+        return recording
+    inner, outer = (match_names(pattern, name, "") for name in (recording, archive))
+    if inner and outer and inner != outer:
+        raise HarflowError(
+            f"{recording}: the pattern fits both the archive and the folder inside it. "
+            f"Write '{pattern}/*/*' for the archive, or '{pattern}/*' for the folder."
+        )
+    return archive if outer else recording
+
+
 def _match(pattern: str, recording: str, file: str) -> re.Match[str] | None:
+    if "(?P<" in pattern:
+        return compile_pattern(pattern).search(file)
+    if archive_of(f"{pattern}/") == pattern:  # as `*.zip`, which says nothing of the files inside
+        file = archive_of(file) or file
     name = EXTENSION.sub("", file if describes_files(pattern) else recording)
-    name = file if "(?P<" in pattern else name
     return compile_pattern(pattern, True).search(name) or compile_pattern(pattern).search(name)
 
 

@@ -2,12 +2,14 @@
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from harflow.core.errors import HarflowError
 from harflow.reading.collection.intervals import Interval
+from harflow.reading.collection.wildcard import doubts_about
 from harflow.reading.options import Options
-from harflow.reading.patterns import describes_files, match_names, word_after_label
+from harflow.reading.patterns import match_names, name_for, top_folders, word_after_label
 from harflow.reading.recordings import Recording
 from harflow.reading.sources.known import PHONE_PAGE_PREFIX
 from harflow.signals.stretches import UNLABELLED, ReadReport
@@ -18,10 +20,10 @@ class NoSubjectError(HarflowError):
 
 
 class Namer:
-    def __init__(
-        self, options: Options, intervals: list[Interval], top_folders: dict[str, str]
-    ) -> None:
-        self._options, self._intervals, self._top_folders = options, intervals, top_folders
+    def __init__(self, options: Options, intervals: list[Interval], files: Sequence[str]) -> None:
+        self._options, self._intervals = options, intervals
+        self._files, self._top_folders = files, top_folders(files)
+        self._patterns: set[str] = set()  # those that gave a name
         self._after_label: dict[str, dict[str, str]] = defaultdict(dict)  # a file for each word
         self._archives: dict[str, set[str]] = defaultdict(set)  # by the subject that is their top
 
@@ -44,6 +46,9 @@ class Namer:
         return named, names.get("label", UNLABELLED)
 
     def remark_on_merging(self, report: ReadReport) -> None:
+        for pattern in sorted(self._patterns):
+            own = (file for file in self._files if self._options.at(file).pattern == pattern)
+            report.warnings += doubts_about(pattern, own)
         for label, files in self._after_label.items():
             if len(files) > 1:
                 report.warnings.append(
@@ -67,7 +72,7 @@ class Namer:
         is_complete = has_labels and "subject" in known
         if not pattern or (is_complete and file.split("/")[-1].startswith(PHONE_PAGE_PREFIX)):
             return {}
-        name = self._name_for(pattern, recording)
+        name = name_for(pattern, recording.name, self._top_folders)
         matched = match_names(pattern, name, file)
         if matched is None and not is_complete:
             raise HarflowError(
@@ -75,6 +80,8 @@ class Namer:
                 "list it under `ignore`."
             )
         names = {key: unicodedata.normalize("NFC", text) for key, text in (matched or {}).items()}
+        if names.keys() - known.keys():
+            self._patterns.add(pattern)
         if "label" in names and not has_labels:
             word = word_after_label(pattern, name, file)
             self._after_label[names["label"]].setdefault(word, file)
@@ -83,19 +90,6 @@ class Namer:
             if folder in self._top_folders and not folder.endswith(f"/{names['subject']}" * 2):
                 self._archives[names["subject"]].add(self._top_folders[folder])
         return names
-
-    def _name_for(self, pattern: str, recording: Recording) -> str:
-        """A recording that is an archive's only folder may go by either's name."""
-        archive = self._top_folders.get(recording.name)
-        if archive is None or describes_files(pattern):
-            return recording.name
-        inner, outer = (match_names(pattern, name, "") for name in (recording.name, archive))
-        if inner and outer and inner != outer:
-            raise HarflowError(
-                f"{recording.source}: the pattern fits both the archive and the folder inside it. "
-                f"Write '{pattern}/*/*' for the archive, or '{pattern}/*' for the folder."
-            )
-        return archive if outer else recording.name
 
     def _from_intervals(self, recording: Recording) -> dict[str, str]:
         names: dict[str, str] = {}

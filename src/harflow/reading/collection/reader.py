@@ -19,7 +19,6 @@ from harflow.reading.collection.intervals import Interval, read_intervals, with_
 from harflow.reading.collection.labelling import Labeller, overlaid
 from harflow.reading.collection.naming import Namer, NoSubjectError
 from harflow.reading.collection.spellings import labels_in, remarks_on_spellings, with_merged_names
-from harflow.reading.discovery import top_folders
 from harflow.reading.file_names import is_among, without_sensor
 from harflow.reading.options import Options
 from harflow.reading.recordings import Recording, recordings_in
@@ -49,7 +48,7 @@ class Collection:
             if member.name != CORRECTIONS and member.path.name != INFO_LABELS
         ]
         self._intervals = self._read_intervals()
-        self.namer = Namer(options, self._intervals, top_folders(self.members))
+        self.namer = Namer(options, self._intervals, [member.name for member in self.members])
         self.labeller = Labeller(self._intervals, report)
         self._problems: dict[str, str] = {}
 
