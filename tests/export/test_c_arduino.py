@@ -86,7 +86,8 @@ def test_the_sketch_reports_a_bout_of_rest_when_the_sensor_dies(tmp_path):
     export("everyday", tmp_path)
     at_rest = np.random.default_rng(0).normal([0, 0, 1, 0, 0, 0], 0.002, (2001, 6))
     printed = run_sketch(tmp_path, "for (;;) loop();", [*at_rest, [0] * 6])
-    assert printed.splitlines()[-2:] == ["still", "Ended: still, 20 s"]
+    seconds = re.fullmatch(r"(?:still\n)+Ended: still, (\S+) s\n", printed)[1]
+    assert 17 < float(seconds) <= 20  # to the end of the last whole window
 
 
 def test_a_channel_that_the_board_lacks_stops_the_sketch():

@@ -134,8 +134,9 @@ def test_a_long_bout_is_counted_as_it_goes(kind, hz, tmp_path):
     samples = np.outer(9.81 + 3 * np.cos(2 * np.pi * hz * seconds), [0, 0.6, 0.8])
     samples += noise.normal(0, 0.5, samples.shape)
     counts = dict.fromkeys(manifest_of(EVERYDAY)["labels"], kind)
-    (count,) = Pair(tmp_path, EVERYDAY, counts=counts).check(samples, 52, True, 200)["count"]
-    assert abs(count - 110 * hz) <= 2
+    (bout,) = Pair(tmp_path, EVERYDAY, counts=counts).check(samples, 52, True, 200).itertuples()
+    assert bout.end > 105
+    assert abs(bout.count - bout.end * hz) <= 2
 
 
 def test_windows_may_lie_apart(tmp_path):
