@@ -39,10 +39,9 @@ def study(answers=(), labels=(), turned=(), seeds=1, **fields):
     recordings = Recordings(np.vstack(signals), layout, pd.DataFrame(rows, columns=SEGMENT_COLUMNS))
     frame = WindowIndex.within_segments(recordings, LENGTH, LENGTH).table().assign(predicted=right)
     frame = pd.concat([frame.assign(seed=seed) for seed in range(seeds)], ignore_index=True)
-    dataset = replace(
-        made_dataset(), recordings=recordings, settings={"reader": "files"}, folder="data/raw/mine"
-    )
-    return study_of([cell_of(frame, window=LENGTH, step=LENGTH, **fields)], dataset)
+    cell = cell_of(frame, window=LENGTH, step=LENGTH, **fields)
+    folders = {cell.dataset: "data/raw/mine"}
+    return study_of([cell], replace(made_dataset(), recordings=recordings, own_folders=folders))
 
 
 def found(results, table, *columns):
@@ -80,6 +79,52 @@ def test_a_wrong_label_is_listed_with_the_command_that_opens_it(tmp_path):
     assert "it's 3.csv (subject 3, 25 to 45 s) is labelled stand but looks like sit" in warning
     write_report(results, tmp_path / "report.html")
     assert "--at 25.00-45.00" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def combined(results):
+    """As members `mine` and `public` of one dataset, where the first knows `sit` as `perch`."""
+    [(name, data)], [cell] = results.datasets.items(), results.cells
+
+    def prefixed(table):
+        member = table["subject"].astype(str).map(lambda s: "mine/" if s in "123" else "public/")
+        return table.assign(**{k: member + table[k].astype(str) for k in ("subject", "trial")})
+
+    segments = prefixed(data.recordings.segments).assign(dataset="", file="all.csv")
+    segments.loc[(segments["label"] == "sit") & (segments["subject"] == "mine/2"), "label"] = (
+        "perch"
+    )
+    recordings = replace(data.recordings, segments=segments)
+    data = replace(data, recordings=recordings, own_folders={"mine": "data/raw/mine"})
+    cells = [replace(cell, predictions=prefixed(cell.predictions))]
+    return replace(results, cells=cells, datasets={name: data})
+
+
+def test_a_combined_datasets_command_opens_its_members_file():
+    results = combined(study(labels={("3", 1): "stand", ("5", 0): "lean"}))
+    [[own], [public]] = found(results, "suspect_labels", "command")
+    assert public == "" and shlex.split(own) == [
+        *("harflow", "label", "data/raw/mine/all.csv"),
+        *("--output", "data/raw/mine/corrections.csv", "--at", "25.00-45.00", "--subject=3"),
+    ]
+
+
+def test_errors_count_where_a_class_was_tested_under_a_coarser_name():
+    results = combined(study({("2", 1): ["lie"] * 2, ("1", 0): ["sit"] * 2}))
+    assert found(results, "errors", "label", "share_of_errors") == [["lie", 0.5], ["perch", 0.5]]
+
+
+@pytest.mark.parametrize(("moves_as", "cause"), [("sit", "turned sensor"), ("lie", "wrong label")])
+def test_one_turned_recording_is_told_from_a_wrong_label_by_its_motion(moves_as, cause):
+    results = study({("3", 1): ["lie"] * WINDOWS})
+    [recordings] = [data.recordings for data in results.datasets.values()]
+    rng, seconds = np.random.default_rng(0), np.arange(WINDOWS * LENGTH) / 50
+    for own in recordings.segments.itertuples():
+        is_odd = (own.subject, own.start) == ("3", WINDOWS * LENGTH)
+        pose, motion = ("lie", moves_as) if is_odd else (own.label, own.label)
+        size = 9.8 + np.sin(2 * np.pi * (1 + ORDER.index(motion)) * seconds)
+        signal = np.outer(size, UP[pose]) + rng.normal(0, 0.1, (len(size), 3))
+        recordings.signals[own.row : own.row + own.length] = signal
+    assert found(results, "errors", "looks_like") == [[cause]]
 
 
 def test_the_clearest_suspect_comes_first_and_before_other_warnings():

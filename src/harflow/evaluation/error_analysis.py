@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation import scores
-from harflow.evaluation.label_issues import CONTRADICTED, SUSPECT, Evidence, Run
+from harflow.evaluation.label_issues import CONTRADICTED, SUSPECT, ErrorRun, Evidence
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking
 from harflow.evaluation.results import DatasetResult
+from harflow.evaluation.second_opinion import SecondOpinion
 from harflow.reading.collection.corrections import CORRECTIONS
 from harflow.signals.recordings import Recordings
+from harflow.signals.windows import Windows
 
 LEADERS = 3
 MOST_STRETCHES = 50  # of one cell in errors.csv
@@ -53,15 +55,18 @@ def error_tables(
 
 def _command(row: dict[str, Any], dataset: DatasetResult) -> str:
     """Only people's own files take corrections."""
-    if dataset.settings["reader"] != "files":
+    segments, names = dataset.recordings.segments, {key: row[key] for key in ("subject", "trial")}
+    source, suggestion = row["dataset"], [f"--suggest={row['predicted']}"]
+    if "dataset" in segments:  # it is combined, and its members may name the classes otherwise
+        source, suggestion = row["trial"].partition("/")[0], []
+        segments = segments[segments["trial"].str.startswith(f"{source}/")]
+        names = {key: name.partition("/")[2] for key, name in names.items()}
+    if not (folder := dataset.own_folders.get(source)):
         return ""
-    span = f"{row['start_s']:.2f}-{row['end_s']:.2f}"
-    words = ["harflow", "label", f"{dataset.folder}/{row['file']}"]
-    words += ["--output", f"{dataset.folder}/{CORRECTIONS}", "--at", span]
-    words += [f"--suggest={row['predicted']}"]
-    segments = dataset.recordings.segments
+    words = ["harflow", "label", f"{folder}/{row['file']}", "--output", f"{folder}/{CORRECTIONS}"]
+    words += ["--at", f"{row['start_s']:.2f}-{row['end_s']:.2f}", *suggestion]
     in_file = segments[segments["file"] == row["file"]]
-    words += [f"--{key}={row[key]}" for key in ("subject", "trial") if in_file[key].nunique() > 1]
+    words += [f"--{key}={name}" for key, name in names.items() if in_file[key].nunique() > 1]
     return shlex.join(words)
 
 
@@ -73,10 +78,8 @@ class LocatedErrors:
         windows = _in_segments(scored.cell.predictions, recordings.segments)
         classes, (true, self._predicted) = scores.encode(windows["label"], windows["predicted"])
         self._classes, self._wrong = classes, true != self._predicted
-        self._start, self._confidence = (
-            windows["start"].to_numpy(),
-            windows["confidence"].to_numpy(),
-        )
+        self._start = windows["start"].to_numpy()
+        self._confidence = windows["confidence"].to_numpy()
         place, tested = pd.factorize(windows["segment"])
         self._edges = np.searchsorted(place, np.arange(len(tested) + 1))
         answers = np.zeros((len(tested), len(classes)))
@@ -87,7 +90,10 @@ class LocatedErrors:
         )
         self._segments = segments.to_dict("records")
         shares = pd.DataFrame(answers / counts[:, None], columns=classes)
-        self._evidence = Evidence(recordings, segments, shares)
+        rows = (segments["row"] - segments["start"]).to_numpy()[place] + self._start
+        signals = Windows(recordings.signals, rows, scored.cell.window, recordings.layout)
+        second = SecondOpinion(signals, *(windows[key].to_numpy() for key in ("label", "subject")))
+        self._evidence = Evidence(recordings, segments, shares, second)
         order = np.lexsort((-segments["wrong_share"], -self._errors))
         self.worst_first: list[int] = order[self._errors[order] > 0].tolist()
 
@@ -118,10 +124,11 @@ class LocatedErrors:
         last = (lead - np.minimum.accumulate(lead)).argmax()
         return first + lead[:last].argmin(), first + last
 
-    def _run(self, segment: int, first: int, end: int) -> Run:
+    def _run(self, segment: int, first: int, end: int) -> ErrorRun:
         starts, wrong = self._start[first:end], self._wrong[first:end]
-        return Run(
+        return ErrorRun(
             segment,
+            rows=np.arange(first, end),
             predicted=self._classes[np.bincount(self._predicted[first:end][wrong]).argmax()],
             windows=(end - first) // self._scored.outcome.seeds,
             wrong_share=wrong.mean(),
@@ -156,8 +163,10 @@ class LocatedErrors:
 
 def _in_segments(predictions: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     """With the column `segment`, and in the order of the recordings."""
-    types = {**dict.fromkeys(WHOSE, "str"), "start": "int64"}
-    windows = predictions[[*types, "predicted", "confidence"]].astype(types).sort_values("start")
-    starts = segments[list(types)].astype(types).assign(segment=segments.index).sort_values("start")
-    found = pd.merge_asof(windows, starts, on="start", by=WHOSE).dropna(subset="segment")
+    # Not by label: a fold may test a combined dataset's `upstairs` as `stairs`.
+    types = {"subject": "str", "trial": "str", "start": "int64"}
+    windows = predictions[[*types, "label", "predicted", "confidence"]].astype(types)
+    starts = segments[list(types)].astype(types).assign(segment=segments.index)
+    in_order = (table.sort_values("start") for table in (windows, starts))
+    found = pd.merge_asof(*in_order, on="start", by=["subject", "trial"]).dropna(subset="segment")
     return found.astype({"segment": int}).sort_values("segment", kind="stable")

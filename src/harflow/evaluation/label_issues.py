@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation.poses import Poses
+from harflow.evaluation.second_opinion import SecondOpinion
 from harflow.signals.recordings import Recordings
 
 WRONG_LABEL, SHIFTED_BOUNDARY = "wrong label", "shifted boundary"
@@ -24,10 +25,11 @@ LONG_RUN_S = 30  # of errors inside a segment, away from its neighbours
 
 
 @dataclass(frozen=True)
-class Run:
+class ErrorRun:
     """Consecutive windows of one segment, and their most frequent wrong answer."""
 
     segment: int  # its place among the tested segments
+    rows: np.ndarray  # its places among the tested windows
     predicted: str
     windows: int
     wrong_share: float
@@ -51,8 +53,13 @@ class Evidence:
     """
 
     def __init__(
-        self, recordings: Recordings, segments: pd.DataFrame, answers: pd.DataFrame
+        self,
+        recordings: Recordings,
+        segments: pd.DataFrame,
+        answers: pd.DataFrame,
+        second: SecondOpinion,
     ) -> None:
+        self._second = second
         self._answers, self._wrong = answers, segments["wrong_share"].to_numpy()
         self._subjects, self._labels = (
             np.asarray(segments[key], str) for key in ("subject", "label")
@@ -64,7 +71,7 @@ class Evidence:
         sensors = recordings.layout.of_kind("acc") or recordings.layout.of_kind("grav")
         self._poses = [Poses(recordings, columns, segments) for columns in sensors.values()]
 
-    def looks_like(self, run: Run) -> str:
+    def looks_like(self, run: ErrorRun) -> str:
         """Empty for errors that are too scattered to tell."""
         own, answered = run.segment, self._answers[run.predicted].to_numpy()
         same_subject = self._subjects == self._subjects[own]
@@ -86,12 +93,15 @@ class Evidence:
             return SIMILAR_CLASSES
         if not run.contradicts:
             return ""
-        if run.at_start and run.at_end:
-            return WRONG_LABEL
+        is_whole = run.at_start and run.at_end
         touched = [self._before[own]] * run.at_start + [self._after[own]] * run.at_end
-        if run.predicted in touched:
+        if not is_whole and run.predicted in touched:
             return SHIFTED_BOUNDARY
-        return WRONG_LABEL if run.seconds >= LONG_RUN_S else ""
+        if not is_whole and run.seconds < LONG_RUN_S:
+            return ""
+        # One turned recording points as the answered class does, so its pose cannot tell.
+        is_turned = self._poses and self._second.bears_out(run.rows, run.predicted)
+        return TURNED_SENSOR if is_turned else WRONG_LABEL
 
 
 def _mean(values: np.ndarray) -> float:

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 from harflow.evaluation.scores import ratio
+from harflow.evaluation.second_opinion import evenly
 from harflow.signals.recordings import Recordings
 
 # The 24 ways to lay a box on its axes, the unturned one first.
@@ -42,7 +43,8 @@ class Poses:
         rest = np.setdiff1d(np.flatnonzero(trial if trial.sum() > 2 else session), segment)
         if len(rest) < 2:  # some turn fits any one direction
             return False
-        total = np.nansum([self._distances(o, self._labels[o]) for o in _some(rest)], axis=0)
+        distances = [self._distances(o, self._labels[o]) for o in evenly(rest, MOST_COMPARED)]
+        total = np.nansum(distances, axis=0)
         return bool(total.min() < MUCH_NEARER * total[0])
 
     def _measure(self, segment: int, label: str) -> np.ndarray:
@@ -50,9 +52,5 @@ class Poses:
         others = (self._labels == label) & (self._subjects != self._subjects[segment])
         if not others.any():
             return np.full(len(TURNS), np.nan)
-        compared = self._up[_some(np.flatnonzero(others))]
+        compared = self._up[evenly(np.flatnonzero(others), MOST_COMPARED)]
         return np.asarray(cdist(TURNS @ self._up[segment], compared).min(axis=1))
-
-
-def _some(places: np.ndarray) -> np.ndarray:
-    return places[:: 1 + len(places) // MOST_COMPARED]

@@ -78,7 +78,8 @@ class DatasetResult:
     files: dict[str, str]  # SHA-256 of each raw file
     settings: dict[str, Any]
     recordings: Recordings
-    folder: str = ""  # of its raw files, within the project
+    # Where users' own files lie in the project, by dataset: this one, or those that it combines.
+    own_folders: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ from harflow.signals.recordings import Recordings
 LEAD = (
     "A stretch has one label and no gap. Its errors look like a hard subject if that person's "
     "other stretches fail too, like a turned sensor if gravity points another way than for other "
-    "people, and like similar classes if other people get the same answer."
+    "people or a classifier that ignores direction agrees with the label, and like similar classes "
+    "if other people get the same answer."
 )
 SUSPECT_LEAD = (
     "The best method never saw these people. It contradicts the label nearly throughout, and "

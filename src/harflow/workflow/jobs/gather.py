@@ -39,7 +39,7 @@ def gather(task: ResultsTask) -> StudyResults:
             read_json(entry / "files.json"),
             {"reader": spec.reader, "options": spec.options, **spec.selection},
             load_recordings(entry),
-            spec.folder and f"data/raw/{spec.folder}",
+            {own.name: f"data/raw/{own.folder}" for own in spec.sources if own.reader == "files"},
         )
         for name, entry in task.datasets.items()
         for spec in [study.datasets[name]]
