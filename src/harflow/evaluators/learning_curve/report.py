@@ -1,5 +1,6 @@
 """learning_curve.csv and its section."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -102,7 +103,7 @@ def _note(row: Row, last: Row) -> Note:
     )
 
 
-def _figure(cells: list[list[Row]]) -> Drawing:
+def _figure(cells: Sequence[Sequence[Row]]) -> Drawing:
     figure, axes = drawing.canvas()
     handles = []
     for own, colour, marker in zip(cells, drawing.SERIES_COLOURS, drawing.MARKERS, strict=False):

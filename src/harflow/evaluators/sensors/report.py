@@ -1,5 +1,6 @@
 """sensors.csv and its section."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -76,7 +77,7 @@ def section(view: DatasetView) -> Part:
     return Part(view.name, [Figure(partial(_figure, cells[:MOST_DRAWN]), caption)], blocks)
 
 
-def _figure(cells: list[list[Row]]) -> Drawing:
+def _figure(cells: Sequence[Sequence[Row]]) -> Drawing:
     names = list(dict.fromkeys(row["sensors"] for own in cells for row in own))
     figure, axes = drawing.canvas(0.75 + len(names) * (0.16 + 0.11 * len(cells)))
     handles, shifts = [], np.linspace(-0.4, 0.4, len(cells) + 2)[1:-1]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +62,9 @@ def narrowed(index: WindowIndex, names: Sequence[str]) -> WindowIndex:
     layout = index.windows.layout
     columns = sorted(map(layout.channels.index, select(layout.channels, names)))
     layout = replace(layout, channels=tuple(layout.channels[column] for column in columns))
-    kept = {"signals": index.recordings.signals.take(columns, axis=1), "layout": layout}
+    kept: dict[str, Any] = {
+        "signals": index.recordings.signals.take(columns, axis=1),
+        "layout": layout,
+    }
     recordings, windows = replace(index.recordings, **kept), replace(index.windows, **kept)
     return replace(index, recordings=recordings, windows=windows)

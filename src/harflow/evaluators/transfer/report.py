@@ -14,7 +14,8 @@ from harflow.report.view import DatasetView
 LEAD = (
     "Each dataset is scored by a model that never saw it, and by models that were trained on half "
     "of its own subjects and tested on the other half. Mean recall and macro-F1 are over the "
-    "classes that the dataset has."
+    "classes that the dataset has. One with a single subject or class is not trained on itself, "
+    "and is left out of that mean."
 )
 MEASURES = {"accuracy": scores.accuracy, "mean_recall": balanced_accuracy, "macro_f1": tested_f1}
 SCORES = [*MEASURES, *(f"within_{name}" for name in MEASURES)]
@@ -43,8 +44,8 @@ def score(scored: Scored, found: Evaluation) -> Rows:
         rows.append(row)
     yield from rows
     found_scores = pd.DataFrame(rows, columns=SCORES).astype(float)
-    yield {"member": "", "summary": "mean", **found_scores.mean(skipna=False)}
-    yield {"member": "", "summary": "worst", **found_scores.min(skipna=False)}
+    yield {"member": "", "summary": "mean", **found_scores.mean()}
+    yield {"member": "", "summary": "worst", **found_scores.min()}
 
 
 def section(view: DatasetView) -> Part:

@@ -1,7 +1,8 @@
 """Gather a study's cache entries into `StudyResults`."""
 
+from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,8 @@ from harflow.bundles.manifest import read_manifest
 from harflow.core import cache
 from harflow.core.files import read_json
 from harflow.core.registry import load
-from harflow.evaluation.results import CELL, CellResult, DatasetResult, Evaluation, StudyResults
+from harflow.evaluation.columns import COLUMNS
+from harflow.evaluation.results import CellResult, DatasetResult, Evaluation, StudyResults
 from harflow.evaluators.options import all_options, target
 from harflow.timing.reported import reported_rows
 from harflow.workflow.jobs.feature_costs import read_costs
@@ -19,20 +21,10 @@ from harflow.workflow.jobs.inputs import load_recordings, samples_of
 from harflow.workflow.jobs.provenance import provenance
 from harflow.workflow.tasks import FinishedCell, ResultsTask
 
-DEVICE_COLUMNS = [
-    *CELL,
-    "precision",
-    "target",
-    "bytes",
-    "parameters",
-    "inferences_per_s",
-    "accuracy",
-]
-
 
 def gather(task: ResultsTask) -> StudyResults:
     study = task.study
-    entries = _verify_all(task)
+    _verify_all(task)
     datasets = {
         name: DatasetResult(
             read_json(entry / "description.json"),
@@ -48,7 +40,7 @@ def gather(task: ResultsTask) -> StudyResults:
     cells = {}
     for finished in task.cells:
         cell, cost = finished.of.cell, costs[finished.of.folder.name]
-        cells[cell.names] = _cell(finished, entries, datasets[cell.dataset], cost)
+        cells[cell.names] = _cell(finished, datasets[cell.dataset], cost)
 
     warnings = [text for entry in task.checks for text in read_json(entry / "warnings.json")]
     rows: list[dict[str, Any]] = []
@@ -65,9 +57,7 @@ def gather(task: ResultsTask) -> StudyResults:
         rows += [{**cells[model.cell.names].identity, "model": model.name, **row} for row in found]
     warnings += [f"{path} timed a model that is not among this study's." for path in unmatched]
     device = pd.DataFrame(rows)
-    device = device.reindex(
-        columns=list(dict.fromkeys([*DEVICE_COLUMNS, "step", "model", *device]))
-    )
+    device = device.reindex(columns=list(dict.fromkeys([*COLUMNS["device"], *device])))
     return StudyResults(
         study.name,
         study.description,
@@ -81,38 +71,32 @@ def gather(task: ResultsTask) -> StudyResults:
     )
 
 
-def _verify_all(task: ResultsTask) -> dict[str, list[Path]]:
-    """The entries of all folds. All damage is found at once, so that one more run repairs it."""
-    errors, entries = [], {}
-    for group in (
-        task.datasets.values(),
-        task.checks,
-        task.bundles.values(),
-        task.benchmarks.values(),
-    ):
-        for entry in group:
-            try:
-                cache.verified(entry)
-            except cache.DamagedEntryError as error:
-                errors.append(error)
-    for key, filled in {str(f): f for cell in task.cells for f in cell.folders}.items():
+def _verify_all(task: ResultsTask) -> None:
+    """All damage is found at once, so that one more run repairs it."""
+    others = (
+        *task.datasets.values(),
+        *task.checks,
+        *task.bundles.values(),
+        *task.benchmarks.values(),
+    )
+    checks: list[Callable[[], object]] = [partial(cache.verified, entry) for entry in others]
+    checks += [partial(fold_entries, filled) for cell in task.cells for filled in cell.folders]
+    errors = []
+    for check in checks:
         try:
-            entries[key] = fold_entries(filled)
+            check()
         except cache.DamagedEntryError as error:
             errors.append(error)
     if errors:
         raise errors[0]
-    return entries
 
 
-def _cell(
-    finished: FinishedCell, verified: dict[str, list[Path]], data: DatasetResult, cost: float
-) -> CellResult:
+def _cell(finished: FinishedCell, data: DatasetResult, cost: float) -> CellResult:
     cell, rate = finished.of.cell, data.recordings.layout.rate
-    entries, evaluations = verified[str(finished.fits)], {}
+    entries, evaluations = fold_entries(finished.fits), {}
     predictions = read_table(entries, "predictions")
     for name, parts in finished.evaluations.items():
-        own = [entry for part in parts for entry in verified[str(part)]]
+        own = [entry for part in parts for entry in fold_entries(part)]
         tables = {path.stem: read_table(own, path.stem) for path in own[0].glob("*.parquet")}
         predictions = predictions.assign(**tables.pop("predictions", {}))
         evaluations[name] = Evaluation(cell.evaluators[name], tables)
