@@ -82,17 +82,16 @@ def test_a_wrong_label_is_listed_with_the_command_that_opens_it(tmp_path):
 
 
 def combined(results):
-    """As members `mine` and `public` of one dataset, where the first knows `sit` as `perch`."""
+    """As members `mine` and `public` of one dataset, in which `perch` is a kind of `sit`."""
     [(name, data)], [cell] = results.datasets.items(), results.cells
 
     def prefixed(table):
         member = table["subject"].astype(str).map(lambda s: "mine/" if s in "123" else "public/")
         return table.assign(**{k: member + table[k].astype(str) for k in ("subject", "trial")})
 
-    segments = prefixed(data.recordings.segments).assign(dataset="", file="all.csv")
-    segments.loc[(segments["label"] == "sit") & (segments["subject"] == "mine/2"), "label"] = (
-        "perch"
-    )
+    segments = prefixed(data.recordings.segments).assign(dataset="", coarse="", file="all.csv")
+    parted = (segments["label"] == "sit") & (segments["subject"] == "mine/2")
+    segments.loc[parted, ["label", "coarse"]] = "perch", "sit"
     recordings = replace(data.recordings, segments=segments)
     data = replace(data, recordings=recordings, own_folders={"mine": "data/raw/mine"})
     cells = [replace(cell, predictions=prefixed(cell.predictions))]

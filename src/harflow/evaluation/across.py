@@ -1,12 +1,12 @@
 """Methods across a study's datasets: their mean rank, mean score and size."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from harflow.evaluation.grouping import group_by, grouped_rows
 from harflow.evaluation.metrics import Outcome, Scored
 from harflow.evaluation.ranking import Ranking
 from harflow.evaluation.scores import macro_f1
@@ -32,23 +32,17 @@ def by_dataset(rankings: list[Ranking], measure: str) -> pd.DataFrame:
     Each dataset gives its first ranking. Windows are averaged: taking the best would be a choice
     made on test scores.
     """
-    first: dict[str, Ranking] = {}
-    for ranking in rankings:
-        if ranking.ranked:
-            first.setdefault(ranking.best.cell.dataset, ranking)
-    forms = defaultdict(list)
-    for ranking in first.values():
-        for scored in ranking.cells:
-            for row in _forms(scored, measure):
-                forms[row["features"], row["classifier"], row["precision"]].append(row)
+    first = group_by((r for r in rankings if r.ranked), lambda r: r.best.cell.dataset).values()
+    rows = [row for ranking, *_ in first for s in ranking.cells for row in _forms(s, measure)]
+    keys = [*METHOD, "precision"]
     complete = [
         row
-        for rows in forms.values()
-        if len({row["dataset"] for row in rows}) == len(first) > 1
-        for row in rows
+        for form in grouped_rows(rows, keys)
+        if len({row["dataset"] for row in form}) == len(first) > 1
+        for row in form
     ]
-    keys = [*METHOD, "precision", "dataset"]
-    return pd.DataFrame(complete, columns=[*keys, "score", "bytes"]).groupby(keys).mean()
+    table = pd.DataFrame(complete, columns=[*keys, "dataset", "score", "bytes"])
+    return table.groupby([*keys, "dataset"]).mean()
 
 
 def _forms(scored: Scored, measure: str) -> Iterator[dict[str, Any]]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation import scores
+from harflow.evaluation.grouping import grouped
 from harflow.evaluation.label_issues import CONTRADICTED, SUSPECT, ErrorRun, Evidence
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking
@@ -24,10 +25,7 @@ WHOSE = ["subject", "trial", "label"]
 
 def leading_cells(ranking: Ranking) -> list[Scored]:
     """The best cells of the best classifiers: more telling than one classifier's variants."""
-    best: dict[str, Scored] = {}
-    for scored in ranking.cells:
-        best.setdefault(scored.cell.classifier, scored)
-    return list(best.values())[:LEADERS]
+    return [best for best, *_ in grouped(ranking.cells, ["classifier"])[:LEADERS]]
 
 
 def can_judge_labels(scored: Scored) -> bool:
@@ -163,10 +161,10 @@ class LocatedErrors:
 
 def _in_segments(predictions: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     """With the column `segment`, and in the order of the recordings."""
-    # Not by label: a fold may test a combined dataset's `upstairs` as `stairs`.
-    types = {"subject": "str", "trial": "str", "start": "int64"}
-    windows = predictions[[*types, "label", "predicted", "confidence"]].astype(types)
-    starts = segments[list(types)].astype(types).assign(segment=segments.index)
-    in_order = (table.sort_values("start") for table in (windows, starts))
-    found = pd.merge_asof(*in_order, on="start", by=["subject", "trial"]).dropna(subset="segment")
+    types = {**dict.fromkeys(WHOSE, "str"), "start": "int64"}
+    if "coarse" in segments:  # a fold may test `upstairs` as `stairs`
+        segments = pd.concat([segments, segments.assign(label=segments["coarse"])])
+    windows = predictions[[*types, "predicted", "confidence"]].astype(types).sort_values("start")
+    starts = segments[list(types)].astype(types).assign(segment=segments.index).sort_values("start")
+    found = pd.merge_asof(windows, starts, on="start", by=WHOSE).dropna(subset="segment")
     return found.astype({"segment": int}).sort_values("segment", kind="stable")

@@ -1,13 +1,14 @@
 """The tables that set cells beside each other, or beside a paper."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from harflow.evaluation.columns import METHOD
+from harflow.evaluation.grouping import group_by, grouped
 from harflow.evaluation.metrics import TUNED, Scored
 from harflow.evaluation.results import CELL_ID
 
@@ -16,14 +17,6 @@ Rows = Iterator[dict[str, Any]]
 TIERS = {"shuffled": "window", "trial": "trial", "subject": "subject"}
 SERIES = ["dataset", "window", "step", "base_features", "classifier", "protocol"]
 SAME_ON_EVERY_TARGET = ("bytes", "parameters", "accuracy")
-
-
-def grouped(cells: Iterable[Scored], fields: list[str]) -> list[list[Scored]]:
-    """The cells that agree in these fields."""
-    groups = defaultdict(list)
-    for scored in cells:
-        groups[tuple(getattr(scored.cell, field) for field in fields)].append(scored)
-    return list(groups.values())
 
 
 def feature_setting(scored: Scored, name: str) -> Any:
@@ -73,11 +66,8 @@ def leakage(cells: list[Scored]) -> Rows:
     for method in grouped(cells, METHOD):
         # Of several protocols of one kind, take the one with the most subjects, then folds.
         method.sort(key=lambda scored: (-scored.summary["subjects"], -scored.summary["folds"]))
-        found = {
-            tier: scored
-            for tier, tested_on in TIERS.items()
-            if (scored := next((s for s in method if s.cell.tested_on == tested_on), None))
-        }
+        by_kind = group_by(method, lambda scored: scored.cell.tested_on)
+        found = {tier: by_kind[kind][0] for tier, kind in TIERS.items() if kind in by_kind}
         if len(found) < 2:
             continue
         accuracy = defaultdict(lambda: np.nan, {t: s.outcome.accuracy for t, s in found.items()})
@@ -121,7 +111,6 @@ def _measured(entry: dict[str, Any], tables: dict[str, pd.DataFrame]) -> list[di
         rows = table[(table[keys] == pd.Series({key: entry[key] for key in keys})).all(axis=1)]
         if len(rows):
             per_target = name == "device" and entry["measure"] not in SAME_ON_EVERY_TARGET
-            return list(
-                (rows.drop_duplicates("target") if per_target else rows[:1]).to_dict("records")
-            )
+            rows = rows.drop_duplicates("target") if per_target else rows[:1]
+            return list(rows.to_dict("records"))
     return []

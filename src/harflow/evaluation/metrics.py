@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harflow.datasets.prepare import natural_sort
+from harflow.core.ordering import natural_sort
 from harflow.evaluation import scores, statistics
 from harflow.evaluation.results import CellResult
 from harflow.evaluation.scores import HITS, PREDICTED, TESTED, Measure, ratio
@@ -90,11 +90,12 @@ class Outcome:
         pooled = np.tensordot(weights, self.counts if counts is None else counts, axes=1)
         return np.asarray(measure(pooled).mean(axis=1))
 
-    def with_interval(self, name: str, measure: Measure, resampled: np.ndarray) -> dict[str, float]:
-        score = self.score(measure)
-        plain = statistics.interval(resampled, len(self.subjects))
-        low, high = statistics.below_the_ceiling(score, *plain)
-        return {name: score, f"{name}_low": low, f"{name}_high": high}
+    def headline(self) -> dict[str, float]:
+        """Accuracy with its interval, and macro-F1."""
+        found = statistics.with_interval(
+            "accuracy", self.accuracy, self.resampled_accuracy, len(self.subjects)
+        )
+        return found | {"macro_f1": self.score(scores.macro_f1)}
 
     def against(self, reference: "Outcome") -> dict[str, float]:
         """These scores, and the change in accuracy from other predictions of the same windows."""
@@ -157,12 +158,11 @@ class Scored:
         outcome = self.outcome
         worst = int(outcome.subject_accuracy.argmin())
         tested = outcome.pooled[:, TESTED].sum(axis=0)
+        f1 = outcome.score(scores.macro_f1), outcome.resampled(scores.macro_f1)
         return {
             **self.key,
-            **outcome.with_interval("accuracy", scores.accuracy, outcome.resampled_accuracy),
-            **outcome.with_interval(
-                "macro_f1", scores.macro_f1, outcome.resampled(scores.macro_f1)
-            ),
+            **outcome.headline(),
+            **statistics.with_interval("macro_f1", *f1, len(outcome.subjects)),
             "weighted_f1": outcome.score(weighted_f1),
             "balanced_accuracy": outcome.score(balanced_accuracy),
             **self._over_folds(),

@@ -1,7 +1,6 @@
 """A study's result files: metrics, predictions, tables and the data for `dvc plots`."""
 
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +34,8 @@ def write_results(results: StudyResults, folder: Path) -> Analysis:
         _write_table(table, folder / "tables" / f"{name}.csv", always=name in ALWAYS_WRITTEN)
     _write_plots(tables["scores"], folder / "plots")
     write_csv(_confusions(results, analysis), folder / "plots" / "confusion.csv")
-    _write_predictions(analysis, folder)
-    write_json(folder / "metrics.json", _metrics(replace(analysis, tables=tables)))
+    _write_predictions(results, analysis, folder)
+    write_json(folder / "metrics.json", _metrics(results, tables))
     return analysis
 
 
@@ -68,8 +67,7 @@ def _names(row: dict[str, Any]) -> list[str]:
     return [row["dataset"], window, row["features"], row["classifier"], protocol]
 
 
-def _metrics(analysis: Analysis) -> dict[str, Any]:
-    tables = analysis.tables
+def _metrics(results: StudyResults, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     tree: dict[str, Any] = {}
 
     def add(row: dict[str, Any], below: list[str], measures: list[str]) -> None:
@@ -80,8 +78,10 @@ def _metrics(analysis: Analysis) -> dict[str, Any]:
 
     for row in sorted(tables["scores"].to_dict("records"), key=_names):
         add(row, [], ["accuracy", "macro_f1", "parameters"])
-    for row, below, measures in analysis.evaluator_metrics():
-        add(row, below, measures)
+    for reporting in results.evaluators.values():
+        for row in tables[reporting.table].to_dict("records"):
+            if found := reporting.metrics(row):
+                add(row, *found)
     for row in tables["device"].sort_values(["model", "precision"]).to_dict("records"):
         add(row, ["models", row["model"], row["precision"]], ["accuracy", "bytes", *EXACT_COSTS])
     return tree
@@ -124,13 +124,16 @@ def _confusions(results: StudyResults, analysis: Analysis) -> pd.DataFrame:
     return pd.concat(tables).sort_values(["cell", "label", "predicted"])
 
 
-def _write_predictions(analysis: Analysis, folder: Path) -> None:
+def _write_predictions(results: StudyResults, analysis: Analysis, folder: Path) -> None:
     cells = [scored.cell for scored in analysis.cells]
     extra = {name for cell in cells for name in cell.predictions if name.startswith("predicted:")}
     columns = [*WINDOW_COLUMNS, "predicted", "step", "confidence", *sorted(extra)]
     _write_parquet([(c, c.predictions) for c in cells], columns, folder / "predictions.parquet")
-    for name, answers, frames in analysis.window_files():
-        _write_parquet(frames, [*WINDOW_COLUMNS, *answers, "step"], folder / f"{name}.parquet")
+    for evaluator, reporting in results.evaluators.items():
+        own = [cell for cell in cells if evaluator in cell.evaluations]
+        for name, answers in reporting.window_files.items():
+            frames = [(cell, cell.evaluations[evaluator].tables[name]) for cell in own]
+            _write_parquet(frames, [*WINDOW_COLUMNS, *answers, "step"], folder / f"{name}.parquet")
 
 
 def _write_parquet(

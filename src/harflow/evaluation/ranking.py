@@ -1,6 +1,5 @@
 """Which cells may be compared, which of them is best, and whether the rest are really worse."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from harflow.evaluation import statistics
+from harflow.evaluation.grouping import group_by
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.scores import TESTED, accuracy, macro_f1
 
@@ -107,12 +107,11 @@ def compare(differences: list[np.ndarray]) -> list[dict[str, Any]]:
 
 def rankings(cells: list[Scored]) -> list[Ranking]:
     """By dataset; within it the strictest kind of test first, and of those the largest ranking."""
-    groups = defaultdict(list)
-    for scored in cells:
+
+    def test_side(scored: Scored) -> tuple[Any, ...]:
         cell, outcome = scored.cell, scored.outcome
         tested = np.array(outcome.classes)[outcome.pooled[0, TESTED] > 0]
-        key = cell.dataset, cell.protocol, scored.caution, tuple(outcome.subjects), tuple(tested)
-        groups[key].append(scored)
+        return cell.dataset, cell.protocol, scored.caution, tuple(outcome.subjects), tuple(tested)
 
     def merit(scored: Scored) -> tuple[float, float]:
         return -scored.summary["accuracy"], -scored.summary["macro_f1"]
@@ -123,4 +122,5 @@ def rankings(cells: list[Scored]) -> list[Ranking]:
         sizes = len(ranking.cells), summary["subjects"], summary["classes"], summary["folds"]
         return cell.dataset, not ranking.ranked, strictness, [-n for n in sizes], cell.protocol
 
-    return sorted((Ranking(sorted(group, key=merit)) for group in groups.values()), key=place)
+    groups = group_by(cells, test_side).values()
+    return sorted((Ranking(sorted(group, key=merit)) for group in groups), key=place)

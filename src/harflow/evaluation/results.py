@@ -41,12 +41,10 @@ class CellResult:
     step: int
     features: str
     classifier: str
-    protocol: str  # its name in the study; `protocol_kind` is the built-in behind it
-    protocol_kind: str
+    protocol: str  # its name in the study
     tested_on: str  # what is new on the test side: "subject", "trial", "window" (leaky), "dataset"
     tuned_on_test: bool
     rate: float
-    grids: list[str]
     # `features`, `classifier` (as `FeatureSpec` and `ClassifierSpec`) and `protocol`, as JSON.
     settings: dict[str, Any]
     base_features: str  # the name in the grid, before `ablation` or `pca` varied it

@@ -25,7 +25,7 @@ class SecondOpinion:
         self._without = cache(self._fit)
 
     def bears_out(self, rows: np.ndarray, rival: str) -> bool:
-        """Whether these windows, of one subject and class, move as that class and not as `rival`."""
+        """Whether these windows of one subject and class move as it does, and not as `rival`."""
         subject, label = self._subjects[rows[0]], self._labels[rows[0]]
         if self._windows.length < SHORTEST_WINDOW or not (classifier := self._without(subject)):
             return False

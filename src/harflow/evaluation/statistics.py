@@ -54,6 +54,14 @@ def below_the_ceiling(score: float, low: float, high: float) -> tuple[float, flo
     return float(special.expit(widened)), high
 
 
+def with_interval(
+    name: str, score: float, resampled: np.ndarray, subjects: int
+) -> dict[str, float]:
+    """A score from 0 to 1 and its interval, as the three columns of a table."""
+    low, high = below_the_ceiling(score, *interval(resampled, subjects))
+    return {name: score, f"{name}_low": low, f"{name}_high": high}
+
+
 @dataclass(frozen=True)
 class PairedTest:
     """`low` to `high` are the differences that the test does not reject; NaN if that is all."""

@@ -1,21 +1,22 @@
 """A study's tables. Files and report are both made from these."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from harflow.datasets.prepare import natural_sort
+from harflow.core.ordering import natural_sort
 from harflow.evaluation import across, experiments, metrics, scores
 from harflow.evaluation.columns import COLUMNS, KEY, METHOD, WHOLE_NUMBERS
 from harflow.evaluation.error_analysis import error_tables
 from harflow.evaluation.experiments import Rows
+from harflow.evaluation.grouping import grouped
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking, rankings
-from harflow.evaluation.results import CELL_ID, CellResult, Reporting, StudyResults
+from harflow.evaluation.results import CELL_ID, Reporting, StudyResults
 
 SUBJECT_PREFIX = "subject:"
 
@@ -25,21 +26,6 @@ class Analysis:
     cells: list[Scored]
     rankings: list[Ranking]  # each by its leading measure
     tables: dict[str, pd.DataFrame]
-    evaluators: dict[str, Reporting]
-
-    def evaluator_metrics(self) -> Iterator[tuple[dict[str, Any], list[str], list[str]]]:
-        """For metrics.json: a row, its path below its cell, and which of its columns go there."""
-        for each in self.evaluators.values():
-            for row in self.tables[each.table].to_dict("records"):
-                if found := each.metrics(row):
-                    yield row, *found
-
-    def window_files(self) -> Iterator[tuple[str, list[str], list[tuple[CellResult, Any]]]]:
-        """The evaluators' Parquet files: name, columns of answers, and each cell with its rows."""
-        for evaluator, each in self.evaluators.items():
-            cells = [scored.cell for scored in self.cells if evaluator in scored.cell.evaluations]
-            for name, answers in each.window_files.items():
-                yield name, [*answers], [(c, c.evaluations[evaluator].tables[name]) for c in cells]
 
 
 def analyse(results: StudyResults) -> Analysis:
@@ -68,7 +54,7 @@ def analyse(results: StudyResults) -> Analysis:
     tables["device"] = _device(results.device, cells)
     published = experiments.published(results.published, tables)
     tables["published"] = _table(published, COLUMNS["published"])
-    return Analysis(cells, leading, tables, results.evaluators)
+    return Analysis(cells, leading, tables)
 
 
 def _table(rows: Iterable[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -115,7 +101,7 @@ def _evaluated(cells: list[Scored], evaluator: str, reporting: Reporting) -> Row
 
 
 def _layers(cells: list[Scored]) -> Rows:
-    for method in experiments.grouped(cells, METHOD):
+    for method in grouped(cells, METHOD):
         fits = [layers for scored in method for layers in scored.details("layers")]
         if not fits:
             continue

@@ -49,4 +49,4 @@ def across_datasets(results: StudyResults, views: list[DatasetView]) -> Section:
         "dataset's first leaderboard. Size is the median over datasets, of the exported file or "
         "else of the weights as float32. The ranks are not tested: a close order may be chance."
     )
-    return Section(TITLE, lead, [Part("", figures, table(rows, columns))])
+    return Section(TITLE, lead, [Part("", [*figures, *table(rows, columns)])])

@@ -1,6 +1,6 @@
 """What the page is made of: sections, their parts, and in those figures, tables and notes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -20,7 +20,7 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Code:
+class Listing:
     kind: ClassVar[str] = "code"
     text: str
 
@@ -76,22 +76,27 @@ class Folded:
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A menu that shows one of its options at a time. They are listed under headings."""
+class Menu:
+    """It shows one of its options at a time. They are listed under headings."""
 
     kind: ClassVar[str] = "choice"
     label: str
     groups: Mapping[str, Sequence[Folded]]
 
 
-Block = Note | Code | Figure | Table | Matrix | Folded | Choice
+Block = Note | Listing | Figure | Table | Matrix | Folded | Menu
+Blocks = Iterator[Block]
 
 
 @dataclass(frozen=True)
 class Part:
     title: str
-    figures: Sequence[Figure] = ()
-    blocks: Sequence[Block] = ()
+    blocks: Sequence[Block]
+
+    @property
+    def figures(self) -> list[Figure]:
+        """They stand side by side, above the other blocks."""
+        return [block for block in self.blocks if isinstance(block, Figure)]
 
 
 @dataclass(frozen=True)
@@ -121,5 +126,6 @@ def table(rows: Iterable[Row], columns: list[Column], caption: str = "") -> list
     return [Table([c for c, _ in kept], body, [row.get("caution", "") for row in rows], caption)]
 
 
-def folded(title: str, blocks: Sequence[Block], caution: str = "") -> list[Block]:
-    return [Folded(title, blocks, caution)] if blocks else []
+def folded(title: str, blocks: Iterable[Block], caution: str = "") -> list[Block]:
+    inside = list(blocks)
+    return [Folded(title, inside, caution)] if inside else []

@@ -27,6 +27,7 @@ PALETTE = sns.color_palette("colorblind")
 BLUE, AMBER, GREEN, RED = PALETTE[:4]
 SERIES_COLOURS = [PALETTE[index] for index in (0, 1, 2, 4, 9, 3, 5, 7)]
 MARKERS = "osD^vPX*"
+SERIES = list(zip(SERIES_COLOURS, MARKERS, strict=True))
 GREY, INK = "#8a939e", "#1c2530"
 
 STYLE = {
@@ -74,12 +75,13 @@ def canvas(height: float = 3.0, width: float = WIDTH, **grid: Any) -> tuple[Figu
     return figure, figure.subplots(**grid)
 
 
-def as_percent(axis: Axis) -> None:
+def as_percent(axis: Axis, name: str = "Accuracy") -> None:
     """Ticks in percent, and none outside 0 to 100."""
     low, high = axis.get_view_interval()
     ticks = [round(t, 6) for t in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)]
     shown = [tick + 0.0 for tick in ticks if max(low, 0) <= tick <= min(high, 1)]
     axis.set_ticks(shown, [f"{100 * tick:g}" for tick in shown])
+    axis.set_label_text(f"{name} (%)")
 
 
 def as_logarithmic(axis: Axis, format: Any) -> None:
@@ -95,9 +97,8 @@ def characters_in(inches: float, names: Sequence[str]) -> int:
     font = FontProperties(size=mpl.rcParams["legend.fontsize"])
     plain = [shortened(name, 80) or " " for name in names]
     widths = [text_to_path.get_text_width_height_descent(n, font, False)[0] / len(n) for n in plain]
-    return int(
-        0.92 * 72 * inches / max(*widths, font.get_size() / 2)
-    )  # a browser's font may differ
+    room = 0.92 * 72 * inches  # with a margin, since a browser's font may differ
+    return int(room / max(*widths, font.get_size() / 2))
 
 
 def wrapped(text: str, inches: float) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from harflow.evaluation.error_analysis import WHOSE, can_judge_labels, leading_cells
 from harflow.evaluation.metrics import Scored
 from harflow.report import study_figures
-from harflow.report.blocks import Block, Code, Column, Figure, Note, Part, Row, folded, table
+from harflow.report.blocks import Block, Blocks, Column, Figure, Listing, Note, Row, folded, table
 from harflow.report.formatting import counted, described, percent, shortened
 from harflow.report.view import DatasetView
 from harflow.signals.recordings import Recordings
@@ -53,31 +53,29 @@ STRETCH = [
 ]
 
 
-def errors(view: DatasetView) -> Part:
+def errors(view: DatasetView) -> Blocks:
     best, *others = leading_cells(view.rankings[0])
-    blocks = _lists(view, best)
+    yield from _lists(view, best)
     for scored in others:
-        blocks += folded(described(scored.cell.identity), _lists(view, scored), scored.caution)
+        yield from folded(described(scored.cell.identity), _lists(view, scored), scored.caution)
     caption = f"The stretches with most errors of {described(best.key)}."
-    return Part(view.name, _figures(view, view.rows_of(best, "errors"), caption), blocks)
+    yield from _figures(view, view.rows_of(best, "errors"), caption)
 
 
-def suspect_labels(view: DatasetView) -> Part:
+def suspect_labels(view: DatasetView) -> Blocks:
     best, rows = view.cells[0], view.rows("suspect_labels")
     if not can_judge_labels(best):
-        return Part(view.name)
+        return
     tested = counted(len(best.outcome.subjects), "tested subject")
     caption = f"Among {tested}, by {described(best.key)}."
-    if not rows:
-        return Part(view.name, [], [Note(f"No label looks wrong. {caption}")])
-    blocks = table(rows, STRETCH, caption)
+    yield from table(rows, STRETCH, caption) or [Note(f"No label looks wrong. {caption}")]
     if commands := "\n".join(row["command"] for row in rows if row["command"]):
-        note = "Each command opens one of these stretches. The next run uses what you correct."
-        blocks += [Note(note), Code(commands)]
+        yield Note("Each command opens one of these stretches. The next run uses what you correct.")
+        yield Listing(commands)
     drawn = [[row[key] for key in WHOSE] for row in view.rows_of(best, "errors")[:DRAWN]]
     others = [row for row in rows if [row[key] for key in WHOSE] not in drawn]
     caption = "The clearest doubtful stretches that are not drawn under Errors."
-    return Part(view.name, _figures(view, others, caption), blocks)
+    yield from _figures(view, others, caption)
 
 
 def suspect_warnings(view: DatasetView) -> list[str]:

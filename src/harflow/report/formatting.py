@@ -57,6 +57,12 @@ def span(row: Row, name: str, format: Callable[[float], str] = percent) -> str |
     return None if pd.isna(low) else f"{format(low).removesuffix('%')} to {format(high)}"
 
 
+def interval(
+    name: str, format: Callable[[float], str] = percent, heading: str = "95% interval"
+) -> Column:
+    return Column(heading, lambda row: span(row, name, format), str)
+
+
 def method(row: Row) -> str:
     features, classifier = row["features"], row["classifier"]
     return str(classifier if features in ("none", classifier) else f"{features} + {classifier}")
@@ -129,7 +135,8 @@ METHOD = Column("Method", method)
 WINDOW = Column("Window/step", window, str, is_context=True)
 CELL = [METHOD, WINDOW, Column("Protocol", "protocol", is_context=True)]
 ACCURACY = Column("Accuracy", "accuracy", percent)
-INTERVAL = Column("95% interval", lambda row: span(row, "accuracy"), str)
+INTERVAL = interval("accuracy")
 MACRO_F1 = Column("Macro-F1", "macro_f1", score)
 CHANGE = Column("Change, points", "change", points)
-CHANGE_INTERVAL = Column("95% interval", lambda row: span(row, "change", points), str)
+NO_CHANGE = {"change": None, "change_low": None}  # for the row that the others are compared with
+CHANGE_INTERVAL = interval("change", points)

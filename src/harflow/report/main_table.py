@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harflow.core.files import write_text
 from harflow.evaluation import typeset
-from harflow.evaluation.experiments import grouped
+from harflow.evaluation.grouping import grouped
 from harflow.evaluation.ranking import WORSE, Ranking
 from harflow.evaluation.results import StudyResults
 from harflow.evaluation.tables import Analysis

@@ -8,14 +8,15 @@ from typing import Any
 import pandas as pd
 
 from harflow.evaluation.columns import COLUMNS, METHOD
-from harflow.evaluation.experiments import grouped
+from harflow.evaluation.grouping import group_by, grouped, grouped_rows
 from harflow.evaluation.metrics import Scored
 from harflow.report import formatting, study_figures
-from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
+from harflow.report.blocks import Blocks, Column, Figure, Row, folded, table
 from harflow.report.formatting import ACCURACY, CELL, described, number, percent, size, whole
 from harflow.report.view import DatasetView
 
 PRECISION, SIZE = Column("Precision", "precision"), Column("Size", "bytes", size)
+KEPT = [Column("Model", "model"), PRECISION, Column("Accuracy, first fold", "accuracy", percent)]
 DEVICE_EXTRAS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "p50_ms": ("p50, ms", number),
     "p95_ms": ("p95, ms", number),
@@ -41,57 +42,37 @@ IN_BATCHES = (
 )
 
 
-def device(view: DatasetView) -> Part:
-    by_target = defaultdict(list)
-    for row in view.rows("device"):
-        by_target[formatting.target(row)].append(row)
-    figures, blocks = [], []
+def device(view: DatasetView) -> Blocks:
     files = {(row["model"], row["precision"]): row for row in view.rows("device")}
-    if len(sized := _with(list(files.values()), "bytes")) > 1:
-        kilobytes = [row["bytes"] / 1000 for row in sized]
-        draw = partial(study_figures.trade_off, sized, kilobytes, "File size (kB)")
-        figures.append(Figure(draw, f"First-fold accuracy against size.{_unlike(sized)}"))
-    for target, rows in by_target.items():
-        if rows[0]["target"] == "cortex_m4":
-            figures += _chip_figures(rows)
-            blocks += _chip_table(rows)
-            continue
-        if len(timed := _with(rows, "inferences_per_s")) > 1:
-            latency = [1000 / row["inferences_per_s"] for row in timed]
-            label = (
-                f"Milliseconds per inference on {formatting.target({'target': rows[0]['target']})}"
-            )
-            draw = partial(study_figures.trade_off, timed, latency, label)
-            figures.append(
-                Figure(draw, f"First-fold accuracy against latency on {target}.{_unlike(timed)}")
-            )
-        blocks += _timings(rows, target)
+    yield from _against([*files.values()], "bytes", "size", "File size (kB)")
+    for target, rows in group_by(view.rows("device"), formatting.target).items():
+        yield from _on_chip(rows) if rows[0]["target"] == "cortex_m4" else _timings(rows, target)
     columns = [*CELL, PRECISION, SIZE, ACCURACY, formatting.CHANGE, formatting.CHANGE_INTERVAL]
     columns.append(Column("Agrees with trained", "agreement", percent))
-    blocks += table(view.rows("exported"), columns, "Every fold's network, scored as exported.")
-    return Part(view.name, figures, [*blocks, *_layers(view), *_costs(view)])
+    yield from table(view.rows("exported"), columns, "Every fold's network, scored as exported.")
+    yield from folded("Parameters per layer", _layers(view))
+    yield from _costs(view)
 
 
-def _with(rows: list[dict], cost: str) -> list[Row]:
-    return [r for r in rows if pd.notna(r["accuracy"]) and pd.notna(r[cost]) and r[cost] > 0]
+def _against(rows: list[dict], cost: str, name: str, label: str, least: int = 2) -> Blocks:
+    """Accuracy against a cost in thousands, or against the milliseconds of an inference."""
+    rows = [r for r in rows if pd.notna(r["accuracy"]) and pd.notna(r[cost]) and r[cost] > 0]
+    if len(rows) < least:
+        return
+    costs = [1000 / row[cost] if cost == "inferences_per_s" else row[cost] / 1000 for row in rows]
+    caption = f"First-fold accuracy against {name}."
+    if len({row["protocol"] for row in rows}) > 1:
+        caption += " The models' protocols differ, so their accuracies do not compare."
+    yield Figure(partial(study_figures.trade_off, rows, costs, label), caption)
 
 
-def _unlike(rows: list[Row]) -> str:
-    differ = len({row["protocol"] for row in rows}) > 1
-    return " The models' protocols differ, so their accuracies do not compare." * differ
-
-
-def _timings(rows: list[dict], target: str) -> list[Block]:
+def _timings(rows: list[dict], target: str) -> Blocks:
     def any_value(value: object) -> str:
         return number(value) if isinstance(value, float) else str(value)
 
-    main = [
-        Column("Model", "model"),
-        PRECISION,
-        Column("Accuracy, first fold", "accuracy", percent),
-        SIZE,
-    ]
-    main += [Column("Parameters", "parameters", whole)]
+    label = f"Milliseconds per inference on {formatting.target({'target': rows[0]['target']})}"
+    yield from _against(rows, "inferences_per_s", f"latency on {target}", label)
+    main = [*KEPT, SIZE, Column("Parameters", "parameters", whole)]
     main += [Column("Inferences per s", "inferences_per_s", number)]
     main += [Column("Cell", lambda row: described({**row, "caution": ""}))]
     more = []
@@ -101,24 +82,15 @@ def _timings(rows: list[dict], target: str) -> list[Block]:
         more.append(Column(heading, name, format))
     details = table(rows, [*main[:2], *more]) if more else []
     batched = IN_BATCHES * bool(pd.notna(rows[0].get("batch")))
-    return [
-        *table(rows, main, f"Kept models, timed on {target}.{batched}"),
-        *folded(f"Latency and memory on {target}", details),
-    ]
+    yield from table(rows, main, f"Kept models, timed on {target}.{batched}")
+    yield from folded(f"Latency and memory on {target}", details)
 
 
-def _chip_figures(rows: list[dict]) -> Iterator[Figure]:
+def _on_chip(rows: list[dict]) -> Blocks:
     for cost, (name, label) in CHIP_COSTS.items():
-        if built := _with(rows, cost):
-            draw = partial(study_figures.trade_off, built, [r[cost] / 1000 for r in built], label)
-            yield Figure(draw, f"First-fold accuracy against {name} on {EMULATED}.{_unlike(built)}")
-
-
-def _chip_table(rows: list[dict]) -> list[Block]:
+        yield from _against(rows, cost, f"{name} on {EMULATED}", label, least=1)
     columns = [
-        Column("Model", "model"),
-        PRECISION,
-        Column("Accuracy, first fold", "accuracy", percent),
+        *KEPT,
         Column("Flash", "flash_bytes", size),
         Column("RAM", "ram_bytes", size),
         Column("Instructions", "instructions", whole),
@@ -131,27 +103,22 @@ def _chip_table(rows: list[dict]) -> list[Block]:
         "window's samples. Instructions are the most that one window took in the emulator: they "
         "are not a chip's cycles."
     )
-    return table(rows, columns, caption)
+    yield from table(rows, columns, caption)
 
 
-def _layers(view: DatasetView) -> list[Block]:
-    networks = defaultdict(list)
-    for row in view.rows("layers"):
-        networks[tuple(row[name] for name in METHOD)].append(row)
+def _layers(view: DatasetView) -> Blocks:
     columns = [Column("Layer", "layer"), Column("Output", "shape")]
     columns.append(Column("Parameters", "parameters", whole))
-    blocks = []
-    for rows in networks.values():
+    for rows in grouped_rows(view.rows("layers"), METHOD):
         total = whole(sum(row["parameters"] for row in rows))
         title = f"{formatting.method(rows[0])}, window {formatting.window(rows[0])}: {total}"
-        blocks += folded(title, table(rows, columns))
-    return folded("Parameters per layer", blocks)
+        yield from folded(title, table(rows, columns))
 
 
-def _costs(view: DatasetView) -> list[Block]:
+def _costs(view: DatasetView) -> Blocks:
     rows = view.rows("cost")
     sets = {(row["base_features"], row["window"]): row for row in rows}
-    features = table(
+    yield from table(
         [{**row, "caution": ""} for row in sets.values() if row["feature_us_per_window"]],
         [
             Column("Feature set", "base_features"),
@@ -163,29 +130,23 @@ def _costs(view: DatasetView) -> list[Block]:
     fits = [Column("Seconds per fit", "fit_seconds", number)]
     fits.append(Column("Predicting, µs per window", "predict_us_per_window", number))
     caption = "Rough: other jobs may have run at the same time."
-    return [*features, *folded("Time to fit and predict", table(rows, [*CELL, *fits], caption))]
+    yield from folded("Time to fit and predict", table(rows, [*CELL, *fits], caption))
 
 
-def training(view: DatasetView) -> Part:
+def training(view: DatasetView) -> Blocks:
     trained = [scored for scored in view.cells if scored.details("curves")]
     # Each classifier's best cell first, then its other feature sets.
     cells = [same[0] for same in grouped(trained, ["classifier"])]
     cells += [s for s, *_ in grouped(trained, ["classifier", "base_features"]) if s not in cells]
     curves = [figure for scored in cells for figure in _curves(scored)]
     searched = [scored for scored in view.cells if any(scored.details("sharpening"))]
-    kinds = [same[:1] for same in grouped(searched, ["tuned_on_test"])]
-    maps = [figure for (scored,) in kinds for figure in _sharpening(scored)]
+    maps = [f for scored, *_ in grouped(searched, ["tuned_on_test"]) for f in _sharpening(scored)]
     choices = [*CELL, Column("Group", "group"), Column("σ", "sigma", number)]
     choices += [Column("α", "alpha", number), Column("Fits", "fits", whole)]
     groups = [*CELL, Column("Groups", "groups"), Column("Fits", "fits", whole)]
-    return Part(
-        view.name,
-        [*maps[:FIGURES_OF_A_KIND], *curves[: FIGURES_OF_A_KIND + 2]],
-        [
-            *folded("The groups of two-stage models", table(_groups(view), groups)),
-            *folded("The chosen σ and α", table(view.rows("sharpening"), choices)),
-        ],
-    )
+    yield from (*maps[:FIGURES_OF_A_KIND], *curves[: FIGURES_OF_A_KIND + 2])
+    yield from folded("The groups of two-stage models", table(_groups(view), groups))
+    yield from folded("The chosen σ and α", table(view.rows("sharpening"), choices))
 
 
 def _by_name(scored: Scored, detail: str) -> dict[str, list[dict]]:

@@ -1,6 +1,6 @@
 """A study's report: which sections it has, and in what order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from harflow.evaluation.results import StudyResults
@@ -15,13 +15,13 @@ from harflow.report import (
     source_sections,
     tuning_section,
 )
-from harflow.report.blocks import Part, Section
+from harflow.report.blocks import Block, Part, Section
 from harflow.report.formatting import counted
 from harflow.report.rendering import write_page
 from harflow.report.view import DatasetView, dataset_views
 
 # The title of a section, what fills it for one dataset, and its opening words.
-Heading = tuple[str, Callable[[DatasetView], Part], str]
+Heading = tuple[str, Callable[[DatasetView], Iterable[Block]], str]
 OUTLINE: list[Heading] = [
     (
         "Leaderboard",
@@ -80,11 +80,21 @@ def write_report(
 
 
 def _sections(results: StudyResults, views: list[DatasetView]) -> list[Section]:
-    outline = [*OUTLINE, *(e.section for e in results.evaluators.values() if e.section), *CLOSING]
-    sections = [Section(title, lead, list(map(fill, views))) for title, fill, lead in outline]
-    sections.insert(1, across_section.across_datasets(results, views))
-    sections += [
-        Section("Data", "", [source_sections.data(*item) for item in results.datasets.items()]),
-        Section("Provenance", "", [source_sections.provenance(results)]),
+    def section(heading: Heading, shown: list[DatasetView] = views) -> Section:
+        title, fill, lead = heading
+        return Section(title, lead, [Part(view.name, [*fill(view)]) for view in shown])
+
+    leaderboard, *others = map(section, OUTLINE)
+    evaluated = [
+        section(each.section, [view for view in views if view.rows(each.table)])
+        for each in results.evaluators.values()
+        if each.section
     ]
-    return sections
+    data = [Part(name, [*source_sections.data(each)]) for name, each in results.datasets.items()]
+    return [
+        *(leaderboard, across_section.across_datasets(results, views), *others),
+        *evaluated,
+        *map(section, CLOSING),
+        Section("Data", "", data),
+        Section("Provenance", "", [Part("", [*source_sections.provenance(results)])]),
+    ]

@@ -31,7 +31,7 @@ def write_page(
     sections = [
         Section(section.title, section.lead, parts)
         for section in sections
-        if (parts := [part for part in section.parts if part.figures or part.blocks])
+        if (parts := [part for part in section.parts if part.blocks])
     ]
     names = _file_names(sections)
     images = _drawn(_chosen_figures(sections), names, pdf_folder)

@@ -12,7 +12,7 @@ from harflow.evaluation.ranking import WORSE, Ranking
 from harflow.evaluation.scores import ratio
 from harflow.report import drawing
 from harflow.report.blocks import Row
-from harflow.report.drawing import AMBER, BLUE, GREY, INK, MARKERS, RED, SERIES_COLOURS, canvas
+from harflow.report.drawing import AMBER, BLUE, GREY, INK, RED, SERIES, canvas
 from harflow.report.formatting import short_names, shortened, tick_labels
 
 ROWS = 12
@@ -41,7 +41,6 @@ def leaderboard(ranking: Ranking) -> Figure:
     drawing.name_rows(axes, short_names([scored.key for scored in cells]))
     axes.set_xlabel("Macro-F1")
     if key == "accuracy":
-        axes.set_xlabel("Accuracy (%)")
         drawing.as_percent(axes.xaxis)
     drawing.legend(figure, list(handles.values()), list(handles))
     return figure
@@ -62,7 +61,6 @@ def leakage(rows: Sequence[Row]) -> Figure:
         if values[tier].notna().any()
     }
     drawing.name_rows(axes, short_names(rows))
-    axes.set_xlabel("Accuracy (%)")
     drawing.as_percent(axes.xaxis)
     drawing.legend(figure, list(handles.values()), list(handles))
     return figure
@@ -99,26 +97,18 @@ def subjects(cells: Sequence[Scored]) -> Figure:
     first = cells[0].outcome
     order = np.argsort(first.subject_accuracy, kind="stable")
     figure, axes = canvas()
-    handles = [
-        axes.plot(
-            scored.outcome.subject_accuracy[order],
-            marker,
-            color=colour,
-            ms=4.5 if place else 6,
-            mfc="none" if place else colour,
-            zorder=5 - place,
-        )[0]
-        for place, (scored, colour, marker) in enumerate(
-            zip(cells, SERIES_COLOURS, MARKERS, strict=False)
-        )
-    ]
+    handles = []
+    for place, (scored, (colour, marker)) in enumerate(zip(cells, SERIES, strict=False)):
+        look = {"ms": 4.5, "mfc": "none"} if place else {"ms": 6}
+        accuracy = scored.outcome.subject_accuracy[order]
+        handles += axes.plot(accuracy, marker, color=colour, zorder=5 - place, **look)
     baseline = cells[0].summary["majority_accuracy"]
     handles.append(axes.axhline(baseline, color=GREY, ls="--"))
     names = [shortened(first.subjects[index], 14) for index in order]
     every = -(-len(names) // 36)
     upright = len(names) * (max(map(len, names)) + 1) < 65
     axes.set_xticks(range(0, len(names), every), names[::every], rotation=0 if upright else 90)
-    axes.set(xlabel="Subject", ylabel="Accuracy (%)", xlim=(-0.7, len(names) - 0.3))
+    axes.set(xlabel="Subject", xlim=(-0.7, len(names) - 0.3))
     drawing.as_percent(axes.yaxis)
     drawing.legend(figure, handles, [*short_names([s.key for s in cells]), "majority class"])
     return figure
@@ -127,14 +117,13 @@ def subjects(cells: Sequence[Scored]) -> Figure:
 def calibration(cells: Sequence[Scored]) -> Figure:
     figure, axes = canvas()
     handles = []
-    for scored, colour, marker in zip(cells, SERIES_COLOURS, MARKERS, strict=False):
+    for scored, (colour, marker) in zip(cells, SERIES, strict=False):
         assert scored.reliability is not None
         sums = scored.reliability.mean(axis=1)
         windows, confidence, hits = sums[:, sums[0] >= SMALLEST_BIN]
         handles += axes.plot(confidence / windows, hits / windows, marker=marker, color=colour)
     handles += axes.plot([0, 1], [0, 1], color=GREY, ls="--", zorder=1)
-    axes.set(xlabel="Stated confidence (%)", ylabel="Accuracy (%)")
-    drawing.as_percent(axes.xaxis)
+    drawing.as_percent(axes.xaxis, "Stated confidence")
     drawing.as_percent(axes.yaxis)
     drawing.legend(figure, handles, [*short_names([s.key for s in cells]), "well calibrated"])
     return figure

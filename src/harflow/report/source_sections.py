@@ -7,12 +7,12 @@ from typing import Any
 
 from harflow.evaluation.results import DatasetResult, StudyResults
 from harflow.report import study_figures
-from harflow.report.blocks import Block, Code, Column, Figure, Note, Part, folded, table
+from harflow.report.blocks import Block, Blocks, Column, Figure, Listing, Note, folded, table
 from harflow.report.formatting import counted, number, percent, whole
 from harflow.signals.stretches import UNLABELLED
 
 
-def data(name: str, dataset: DatasetResult) -> Part:
+def data(dataset: DatasetResult) -> Blocks:
     facts, recordings = dataset.description, dataset.recordings
     channels = facts["channels"]
     summary = f"{counted(len(facts['subjects']), 'subject')}, {counted(facts['trials'], 'trial')}, "
@@ -21,16 +21,14 @@ def data(name: str, dataset: DatasetResult) -> Part:
     if facts["unlabelled_samples"]:
         summary += f" ({whole(facts['unlabelled_samples'])} without a label)"
     summary += f". Channels: {', '.join(channels)}." if channels else ". Features only, no signals."
-    figures = []
     if channels:
         caption = "The middle of a typical segment of each activity."
         if len(facts["samples_per_label"]) > study_figures.TRACES:
             caption += f" Only the first {study_figures.TRACES} activities are shown."
-        figures.append(Figure(partial(study_figures.traces, recordings), caption))
+        yield Figure(partial(study_figures.traces, recordings), caption)
     credits = {"Source": facts["citation"], "Terms": facts["terms"]}
     notes = [*facts["notes"], *(f"{key}: {text}" for key, text in credits.items() if text)]
-    blocks = [*_activities(dataset, summary), *_read_report(facts), *map(Note, notes)]
-    return Part(name, figures, blocks)
+    yield from (*_activities(dataset, summary), *_read_report(facts), *map(Note, notes))
 
 
 def _activities(dataset: DatasetResult, caption: str) -> list[Block]:
@@ -55,17 +53,12 @@ def _read_report(facts: Mapping[str, Any]) -> list[Block]:
         for action in ("dropped", "repaired")
         for reason, count in facts[action].items()
     ]
-    columns = [
-        Column("Reason", "reason"),
-        Column("Action", "action"),
-        Column("Rows", "rows", whole),
-    ]
-    return table(rows, columns, "Rows changed in reading.") or [
-        Note("No row was dropped or repaired.")
-    ]
+    columns = [Column(name, name.lower()) for name in ("Reason", "Action")]
+    changed = table(rows, [*columns, Column("Rows", "rows", whole)], "Rows changed in reading.")
+    return changed or [Note("No row was dropped or repaired.")]
 
 
-def provenance(results: StudyResults) -> Part:
+def provenance(results: StudyResults) -> Blocks:
     facts = results.provenance
     commit = facts.get("commit") or "none"
     if facts.get("commit") and facts.get("dirty"):
@@ -73,15 +66,16 @@ def provenance(results: StudyResults) -> Part:
     host = facts.get("host")
     if isinstance(host, Mapping):
         host = ", ".join(f"{key}: {value}" for key, value in host.items())
-    blocks: list[Block] = [Note(f"Commit: {commit}."), *([Note(f"Host: {host}.")] if host else [])]
-    blocks += folded("Versions", _pairs(facts.get("versions", {}), "Package", "Version"))
-    blocks += folded("The study", [Code(facts["study"])] if facts.get("study") else [])
-    blocks += folded("Settings, with defaults", _settings(results))
+    yield Note(f"Commit: {commit}.")
+    if host:
+        yield Note(f"Host: {host}.")
+    yield from folded("Versions", _pairs(facts.get("versions", {}), "Package", "Version"))
+    yield from folded("The study", [Listing(facts["study"])] if facts.get("study") else [])
+    yield from folded("Settings, with defaults", _settings(results))
     for name, dataset in results.datasets.items():
         title = f"{name}: SHA-256 of {counted(len(dataset.files), 'raw file')}"
         hashes = "\n".join(f"{digest}  {file}" for file, digest in dataset.files.items())
-        blocks += folded(title, [Code(hashes)] if hashes else [])
-    return Part("", [], blocks)
+        yield from folded(title, [Listing(hashes)] if hashes else [])
 
 
 def _settings(results: StudyResults) -> list[Block]:

@@ -14,37 +14,41 @@ from matplotlib.ticker import MaxNLocator
 
 from harflow.report import drawing, formatting
 from harflow.report.blocks import Row
-from harflow.report.drawing import AMBER, BLUE, GREY, MARKERS, RED, SERIES_COLOURS, canvas
+from harflow.report.drawing import AMBER, BLUE, GREY, MARKERS, RED, SERIES, SERIES_COLOURS, canvas
 from harflow.report.formatting import shortened
 from harflow.signals.channels import UNITS, kind_of
 from harflow.signals.recordings import Recordings
 from harflow.signals.stretches import UNLABELLED
 
-SERIES = len(SERIES_COLOURS)
 TRACES, TRACE_SECONDS = 18, 5
 
 
-def lines(series: Mapping[str, Mapping[Any, float]], steps: Sequence[Any], label: str) -> Figure:
-    """Accuracy over `steps`, which are numbers or names; a line per series."""
+def lines(
+    series: Mapping[str, Mapping[Any, Row]], steps: Sequence[Any], label: str, bands: bool = False
+) -> Figure:
+    """A line per series, through its rows at `steps`, which are numbers or names."""
     named = any(isinstance(step, str) for step in steps)
     place = {step: index if named else step for index, step in enumerate(steps)}
     figure, axes = canvas(3.2 if named else 3.0)
     handles = []
-    for points, colour, marker in zip(series.values(), SERIES_COLOURS, MARKERS, strict=False):
-        x, y = zip(*sorted((place[step], value) for step, value in points.items()), strict=True)
-        handles += axes.plot(x, y, marker=marker, color=colour)
-    if not named and max(steps) > 12 * min(steps):
+    for rows, (colour, marker) in zip(series.values(), SERIES, strict=False):
+        line = pd.DataFrame(rows.values(), [place[step] for step in rows]).sort_index()
+        handles += axes.plot(line["accuracy"], marker=marker, color=colour)
+        if bands:
+            low, high = line["accuracy_low"], line["accuracy_high"]
+            axes.fill_between(line.index, low, high, color=colour, alpha=0.15, lw=0)
+    if not named and max(steps) > 12 * min(steps) > 0:
         axes.set_xscale("log")
         axes.minorticks_off()
-    names = formatting.tick_labels([str(step) for step in steps], 24)
+    names = formatting.tick_labels([step if named else f"{step:g}" for step in steps], 24)
     crowded = len(names) * (max(map(len, names)) + 1) > drawing.characters_in(4.4, names)
     if not named:
         names, crowded = _spaced(axes.xaxis.get_transform().transform(steps), names), False
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(list(place.values()), names, **slant)
-    axes.set(xlabel=label, ylabel="Accuracy (%)")
+    axes.set_xlabel(label)
     drawing.as_percent(axes.yaxis)
-    drawing.legend(figure, handles, list(series)[:SERIES])
+    drawing.legend(figure, handles, list(series))
     return figure
 
 
@@ -63,11 +67,11 @@ def variance(shares: np.ndarray) -> Figure:
     components = np.arange(1, len(shares) + 1)
     bars = axes.bar(components, shares, color=BLUE, lw=0)
     (total,) = axes.plot(components, shares.cumsum(), marker=".", color=AMBER)
-    axes.set(xlabel="Principal component", ylabel="Explained variance (%)", ylim=(0, 1.03))
+    axes.set(xlabel="Principal component", ylim=(0, 1.03))
     axes.set_xlim(0.4, len(shares) + 0.6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.xaxis.grid(False)
-    drawing.as_percent(axes.yaxis)
+    drawing.as_percent(axes.yaxis, "Explained variance")
     drawing.legend(figure, [bars, total], ["each", "cumulative"])
     return figure
 
@@ -78,7 +82,7 @@ def trade_off(rows: Sequence[Row], costs: Sequence[float], label: str) -> Figure
         (formatting.marked(row["model"], row), row["precision"], cost, row["accuracy"])
         for row, cost in zip(rows, costs, strict=True)
     ]
-    figure = score_against_cost(points, label, "Accuracy (%)", formatting.number)
+    figure = score_against_cost(points, label, "", formatting.number)
     drawing.as_percent(figure.axes[0].yaxis)
     return figure
 
@@ -123,7 +127,6 @@ def curves(fits: Sequence[Mapping[str, list[float]]]) -> Figure:
         axes.set(xlabel="Epoch", ylabel=measure.capitalize())
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         if measure == "accuracy":
-            axes.set_ylabel("Accuracy (%)")
             drawing.as_percent(axes.yaxis)
     drawing.legend(figure, list(handles.values()), list(handles))
     return figure

@@ -1,5 +1,7 @@
 """What the page opens with, as plain lines for a console."""
 
+from harflow.evaluation.across import METHOD
+from harflow.evaluation.grouping import grouped
 from harflow.evaluation.results import StudyResults
 from harflow.evaluation.tables import Analysis
 from harflow.report import answer, formatting
@@ -19,11 +21,9 @@ def summary(results: StudyResults, analysis: Analysis) -> dict[str, list[str]]:
 def _leaders(view: DatasetView) -> list[str]:
     """Each method once, by its best cell."""
     ranking, opening = view.rankings[0], answer.answer(view)
-    if not ranking.ranked:
-        return [f"{view.name} · {opening.heading}"]
-    best: dict[str, str] = {}
-    for row in (scored.summary for scored in ranking.cells):
+    lines = [f"{view.name} · {opening.heading}"]
+    for scored, *_ in grouped(ranking.cells if ranking.ranked else (), METHOD)[:LEADERS]:
+        row = scored.summary
         accuracy, f1 = formatting.percent(row["accuracy"]), formatting.score(row["macro_f1"])
-        scores = f"{accuracy:>6}  macro-F1 {f1}"
-        best.setdefault(formatting.method(row), f"  {scores}  {formatting.described(row)}")
-    return [f"{view.name} · {opening.heading}", *list(best.values())[:LEADERS]]
+        lines.append(f"  {accuracy:>6}  macro-F1 {f1}  {formatting.described(row)}")
+    return lines

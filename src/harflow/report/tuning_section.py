@@ -4,7 +4,7 @@ import pandas as pd
 
 from harflow.evaluation.results import CELL_ID
 from harflow.report import formatting
-from harflow.report.blocks import Block, Column, Note, Part, Row, folded, table
+from harflow.report.blocks import Blocks, Column, Note, Row, folded, table
 from harflow.report.formatting import percent, score, whole
 from harflow.report.view import DatasetView
 
@@ -20,9 +20,8 @@ INNER = [
 ]
 
 
-def tuning(view: DatasetView) -> Part:
+def tuning(view: DatasetView) -> Blocks:
     rows = view.rows("tuning")
-    blocks: list[Block] = []
     for _, search in pd.DataFrame(rows).groupby(CELL_ID, sort=False) if rows else ():
         cell = search.iloc[0].to_dict()
         means = [_summary(each) for _, each in search.groupby("settings", sort=False)]
@@ -30,15 +29,12 @@ def tuning(view: DatasetView) -> Part:
         fits = int(search["chosen"].sum())
         columns = [SETTINGS, Column(f"Chosen, of {fits}", "wins", whole), *INNER]
         caption = f"{formatting.described(cell)}. Inner scores are means over its folds and seeds."
-        blocks += table(means, [*columns, Column("Failed", "failed", whole)], caption)
-        blocks += [
-            Note(f"{row['settings']} failed: {row['error']}")
-            for row in search.dropna(subset="error").drop_duplicates("settings").to_dict("records")
-        ]
+        yield from table(means, [*columns, Column("Failed", "failed", whole)], caption)
+        for row in search.dropna(subset="error").drop_duplicates("settings").to_dict("records"):
+            yield Note(f"{row['settings']} failed: {row['error']}")
         fold = [Column("Seed", "seed", str, is_context=True), Column("Fold", "fold", str)]
         choices = table(search[search["chosen"]].to_dict("records"), [*fold, SETTINGS, *INNER])
-        blocks += folded("What each fold chose", choices, cell["caution"])
-    return Part(view.name, [], blocks)
+        yield from folded("What each fold chose", choices, cell["caution"])
 
 
 def _summary(candidate: pd.DataFrame) -> Row:

@@ -27,6 +27,9 @@ class DatasetView:
         rows = found[found["dataset"] == self.name].to_dict("records")
         return sorted(rows, key=lambda row: bool(row.get("caution")))
 
+    def evaluated(self, evaluator: str) -> list[Scored]:
+        return [scored for scored in self.cells if evaluator in scored.cell.evaluations]
+
     def rows_of(self, scored: Scored, table: str) -> list[dict[str, Any]]:
         return _of_cell(scored, self.rows(table))
 

@@ -29,9 +29,8 @@ def winning_model(view: DatasetView) -> tuple[str, str]:
     text = f"The model has {', '.join(sizes)}. " if sizes else ""
     if kept := best.cell.kept_as:
         return f"{text}It is in the folder models/{kept[0]} beside this page.", ""
-    return f"{text}To get the model, add this entry to the study's models and run again.", _entry(
-        best
-    )
+    text += "To get the model, add this entry to the study's models and run again."
+    return text, _entry(best)
 
 
 def _entry(best: Scored) -> str:

@@ -104,9 +104,9 @@ def write_report(
     reading = Note("Each column of a day is five minutes, and its colours show their shares.")
     failed_first = sorted(files.to_dict("records"), key=lambda row: row["status"] != "failed")
     sections = [
-        Section("Participants", wear, [Part("", blocks=table(subjects.to_dict("records"), means))]),
-        Section("Files", calibration, [Part("", blocks=table(failed_first, quality))]),
-        Section("Around the clock", "", [Part("", blocks=[reading])]),
+        Section("Participants", wear, [Part("", table(subjects.to_dict("records"), means))]),
+        Section("Files", calibration, [Part("", table(failed_first, quality))]),
+        Section("Around the clock", "", [Part("", [reading])]),
     ]
     flags = {row.subject: row.flags for row in subjects.itertuples() if row.flags}
     days = tables["days"].assign(weekday=pd.to_datetime(tables["days"]["date"]).dt.strftime("%a"))

@@ -15,7 +15,7 @@ from harflow.evaluators.bouts.matching import OVERLAP
 from harflow.evaluators.bouts.scoring import TRIAL, Bouts
 from harflow.evaluators.bouts.timelines import Reading
 from harflow.report import drawing, formatting
-from harflow.report.blocks import Column, Figure, Part, Row, folded, table
+from harflow.report.blocks import Blocks, Column, Figure, Row, folded, table
 from harflow.report.formatting import CELL, number, score, whole
 from harflow.report.view import DatasetView
 from harflow.signals.stretches import UNLABELLED
@@ -61,35 +61,23 @@ MINUTES = [
 ]
 
 
-def section(view: DatasetView) -> Part:
-    rows = view.rows("bouts")
-    if not rows:
-        return Part(view.name)
-    cells = [scored for scored in view.cells if "bouts" in scored.cell.evaluations]
+def section(view: DatasetView) -> Blocks:
     by_cell = [[row for row in own if pd.isna(row["label"])] for own in view.by_cell("bouts")]
     # A cell's last reading uses all that it asked for. Taking its best would flatter it.
-    first, shown = cells[0], by_cell[0][-1]
+    first, shown = view.evaluated("bouts")[0], by_cell[0][-1]
     reading = Reading(*(shown[field] for field in Reading._fields))
-    activities = [
-        row
-        for row in rows
-        if pd.notna(row["label"]) and (first.key | reading._asdict()).items() <= row.items()
-    ]
+    own = (row for row in view.rows_of(first, "bouts") if reading._asdict().items() <= row.items())
+    activities = [row for row in own if pd.notna(row["label"])]
     unlabelled = _unlabelled(first.cell.evaluations["bouts"])
     what = f"{formatting.described(first.key)}; {_reading(shown)}."
-    interval = Column("95% interval", lambda row: formatting.span(row, "f1", score), str)
-    columns = [*CELL, Column("Timeline", _reading), F1, interval, *COUNTS]
+    columns = [*CELL, Column("Timeline", _reading), F1, formatting.interval("f1", score), *COUNTS]
     in_order = [row for own in by_cell for row in own]
     activity = Column("Activity", "label")
-    return Part(
-        view.name,
-        _figures(scoring.score_bouts(first.cell, reading), what),
-        [
-            *table(in_order, columns, f"{number(shown['hours'])} hours. {unlabelled}"),
-            *table(activities, [activity, *SCORES, *COUNTS[:2], *MINUTES], what),
-            *folded("Each activity's kinds of error", table(activities, [activity, *COUNTS], what)),
-        ],
-    )
+    yield from _figures(scoring.score_bouts(first.cell, reading), what)
+    yield from table(in_order, columns, f"{number(shown['hours'])} hours. {unlabelled}")
+    yield from table(activities, [activity, *SCORES, *COUNTS[:2], *MINUTES], what)
+    kinds = table(activities, [activity, *COUNTS], what)
+    yield from folded("Each activity's kinds of error", kinds)
 
 
 def _unlabelled(found: Evaluation) -> str:
@@ -102,10 +90,10 @@ def _unlabelled(found: Evaluation) -> str:
     return "Time with no label is not scored, since the dataset does not set fully_labelled."
 
 
-def _figures(found: Bouts, what: str) -> list[Figure]:
+def _figures(found: Bouts, what: str) -> Blocks:
     """The first seed's median and worst trial, by F1, then minutes off, then false bouts."""
     if found.counts.empty:
-        return []
+        return
     seed = found.counts.index.get_level_values("seed").min()
     counts = found.counts.xs(seed, level="seed").groupby(level=TRIAL).sum()
     counts = counts.assign(f1=scoring.f1(counts))
@@ -116,7 +104,6 @@ def _figures(found: Bouts, what: str) -> list[Figure]:
     choices = {"The only": 0}
     if len(ranked) > 1:
         choices = {"A typical": len(ranked) // 2, "The worst": 0}
-    figures = []
     for kind, place in choices.items():
         subject, trial = ranked.index[place]
         true, predicted, scored_time = [
@@ -127,9 +114,7 @@ def _figures(found: Bouts, what: str) -> list[Figure]:
             f"{kind} trial of {len(ranked)}: subject {subject}, trial {trial}, "
             f"F1 {score(ranked['f1'].iloc[place])}. {what} Grey is no activity, blank unscored."
         )
-        draw = partial(_trial, true, predicted, scored_time, labels, found.rate)
-        figures.append(Figure(draw, caption))
-    return figures
+        yield Figure(partial(_trial, true, predicted, scored_time, labels, found.rate), caption)
 
 
 def _trial(

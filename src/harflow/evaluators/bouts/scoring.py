@@ -80,8 +80,6 @@ class Bouts:
         if len(by_subject):
             resampled = statistics.resamples(len(by_subject)) @ by_subject.to_numpy()
         scores = f1(pd.DataFrame(resampled, columns=counts.columns))
-        plain = statistics.interval(scores, len(by_subject))
-        low, high = statistics.below_the_ceiling(float(f1(total)), *plain)
         # Offline smoothing knows the future, so its timeline has no delay to speak of.
         delays = true["delay"] / self.rate * (np.nan if self.reading.smoothing == "offline" else 1)
         return {
@@ -91,9 +89,7 @@ class Bouts:
             "overlap": OVERLAP,
             "precision": float(ratio(total["matched"], total["predicted_bouts"])),
             "recall": float(ratio(total["matched"], total["true_bouts"])),
-            "f1": float(f1(total)),
-            "f1_low": low,
-            "f1_high": high,
+            **statistics.with_interval("f1", float(f1(total)), scores, len(by_subject)),
             "hours": hours,
             "false_per_hour": total[FALSE] / hours,
             "delay_median_s": delays.quantile(0.5),

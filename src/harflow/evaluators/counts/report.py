@@ -12,7 +12,7 @@ from harflow.evaluators.counts import scoring
 from harflow.evaluators.counts.options import CONSTANT, TRUE_BOUTS
 from harflow.evaluators.counts.scoring import ALL, NO_STEPS, UNUSUAL
 from harflow.report import drawing, formatting
-from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
+from harflow.report.blocks import Blocks, Column, Figure, Row, folded, table
 from harflow.report.formatting import CELL, number, percent, whole
 from harflow.report.view import DatasetView
 
@@ -43,39 +43,36 @@ MEASURES = {
         Column("Worst", "worst_error", number),
         Column("Found", "found", percent),
         Column("Within one", "within_one", percent),
-        Column("95% interval", lambda row: formatting.span(row, "within_one"), str),
+        formatting.interval("within_one"),
         Column("False sets", "false_sets", whole),
     ],
 }
 
 
-def section(view: DatasetView) -> Part:
-    cells = [scored for scored in view.cells if "counts" in scored.cell.evaluations]
+def section(view: DatasetView) -> Blocks:
+    first = view.evaluated("counts")[0]
     rows = [row for own in view.by_cell("counts") for row in own]
-    figures, blocks = [], list[Block]()
     for counted, measures in MEASURES.items():
         if not (own := [row for row in rows if row["counted"] == counted]):
             continue
         columns = [*CELL, *SHARED, *TOTALS, *measures]
         for subset in ALL, *SUBSETS:
             pooled = [row for row in own if row["subset"] == subset and pd.isna(row["label"])]
-            blocks += table(pooled, columns, SUBSETS.get(subset, f"{counted.capitalize()}."))
+            yield from table(pooled, columns, SUBSETS.get(subset, f"{counted.capitalize()}."))
         each = [row for row in own if pd.notna(row["label"]) and row["source"] in DRAWN]
         by_label = table(each, [Column("Activity", "label"), *columns])
-        blocks += folded(f"Each activity's {counted}", by_label)
-        bouts = cells[0].cell.evaluations["counts"].tables["bouts"]
+        yield from folded(f"Each activity's {counted}", by_label)
+        bouts = first.cell.evaluations["counts"].tables["bouts"]
         shown = bouts[(bouts["counted"] == counted) & (bouts["seed"] == bouts["seed"].min())]
-        caption = f"A dot's area is its number of bouts. {formatting.described(cells[0].key)}."
-        figures.append(Figure(partial(_against_truth, shown, counted), caption))
-    return Part(view.name, figures, blocks)
+        caption = f"A dot's area is its number of bouts. {formatting.described(first.key)}."
+        yield Figure(partial(_against_truth, shown, counted), caption)
 
 
 def _against_truth(bouts: pd.DataFrame, counted: str) -> matplotlib.figure.Figure:
     figure, panels = drawing.canvas(2.7, ncols=len(DRAWN), sharex=True, sharey=True)
     for source, axes in zip(DRAWN, panels, strict=True):
-        dots = (
-            bouts[bouts["source"] == source].value_counts(["true", "count"]).reset_index(name="n")
-        )
+        own = bouts[bouts["source"] == source]
+        dots = own.value_counts(["true", "count"]).reset_index(name="n")
         axes.axline((m := bouts["true"].min(), m), slope=1, color=drawing.GREY, lw=0.8)
         area = dots["n"] * min(12, 600 * bouts["source"].nunique() / len(bouts))
         axes.scatter(dots["true"], dots["count"], area, color=drawing.BLUE, alpha=0.6, lw=0)

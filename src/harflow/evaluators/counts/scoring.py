@@ -67,6 +67,4 @@ def _within_one(sets: pd.DataFrame) -> dict[str, Any]:
     right = ((sets["count"] - sets["true"]).abs() <= 1) & (sets["found"] != 0)
     by_subject = right.groupby(sets["subject"]).agg(["sum", "size"]).to_numpy(float)
     hits, totals = (statistics.resamples(len(by_subject)) @ by_subject).T
-    plain = statistics.interval(hits / totals, len(by_subject))
-    low, high = statistics.below_the_ceiling(right.mean(), *plain)
-    return {"within_one": right.mean(), "within_one_low": low, "within_one_high": high}
+    return statistics.with_interval("within_one", right.mean(), hits / totals, len(by_subject))

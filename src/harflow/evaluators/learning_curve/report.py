@@ -1,19 +1,15 @@
 """learning_curve.csv and its section."""
 
-from collections.abc import Sequence
-from functools import partial
-
 import numpy as np
-from matplotlib.figure import Figure as Drawing
-from matplotlib.ticker import MaxNLocator
 
 from harflow.evaluation import scores, statistics
 from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Outcome, Scored, spread
 from harflow.evaluation.results import Evaluation, Reporting
 from harflow.evaluators.learning_curve.options import DRAWS
-from harflow.report import drawing, formatting
-from harflow.report.blocks import Column, Figure, Note, Part, Row, table
+from harflow.report import formatting
+from harflow.report.blocks import Blocks, Column, Note, Row, table
+from harflow.report.experiment_sections import accuracy_lines
 from harflow.report.formatting import ACCURACY, CELL, INTERVAL, MACRO_F1, number, points, span
 from harflow.report.view import DatasetView
 
@@ -22,7 +18,6 @@ LEAD = (
     "times, and tested on the same people as before. The last point is the cell itself, trained on "
     "all of them. The gain from using all is tested by flipping the sign of each test subject's."
 )
-MOST_DRAWN = 4
 NEGLIGIBLE = 0.01  # a gain in accuracy that is not worth twice the people
 HELPING, LEVEL, UNCLEAR = "still helping", "levelled off", "cannot tell"
 SAYING = {
@@ -43,7 +38,7 @@ SHOWN = [
     INTERVAL,
     MACRO_F1,
     Column("Gain from using all, points", "gain", points),
-    Column("95% interval", lambda row: span(row, "gain", points), str),
+    formatting.interval("gain", points),
     Column("p", "p", formatting.p_value),
 ]
 
@@ -72,26 +67,21 @@ def score(scored: Scored, found: Evaluation) -> Rows:
 
 
 def _row(count: float, outcome: Outcome) -> dict[str, object]:
-    return {
-        "training_subjects": count,
-        **outcome.with_interval("accuracy", scores.accuracy, outcome.resampled_accuracy),
-        "macro_f1": outcome.score(scores.macro_f1),
-        "subjects": len(outcome.subjects),
-    }
+    return {"training_subjects": count, **outcome.headline(), "subjects": len(outcome.subjects)}
 
 
-def section(view: DatasetView) -> Part:
-    if not (cells := view.by_cell("learning_curve")):
-        return Part(view.name)
-    caption = "Accuracy on unseen people against the number trained on, with its 95% interval."
-    if len(cells) > MOST_DRAWN:
-        caption += f" The first {MOST_DRAWN} of {len(cells)} cells are shown."
-    drawn = cells[:MOST_DRAWN]
-    notes = [_note(row, own[-1]) for own in drawn for row in own if row["verdict"] in SAYING]
-    rows = [row for own in cells for row in own]
-    return Part(
-        view.name, [Figure(partial(_figure, drawn), caption)], [*notes, *table(rows, SHOWN)]
+def section(view: DatasetView) -> Blocks:
+    cells = view.by_cell("learning_curve")
+    yield accuracy_lines(
+        cells,
+        formatting.short_names([own[0] for own in cells]),
+        lambda row: row["training_subjects"],
+        "Training subjects",
+        "Accuracy on unseen people against the number trained on, with its 95% interval.",
+        bands=True,
     )
+    yield from (_note(row, own[-1]) for own in cells for row in own if row["verdict"] in SAYING)
+    yield from table([row for own in cells for row in own], SHOWN)
 
 
 def _note(row: Row, last: Row) -> Note:
@@ -101,23 +91,6 @@ def _note(row: Row, last: Row) -> Note:
         f"{last['training_subjects']:g} people, accuracy changes by {points(row['gain'])} points "
         f"({interval}). {SAYING[row['verdict']]}"
     )
-
-
-def _figure(cells: Sequence[Sequence[Row]]) -> Drawing:
-    figure, axes = drawing.canvas()
-    handles = []
-    for own, colour, marker in zip(cells, drawing.SERIES_COLOURS, drawing.MARKERS, strict=False):
-        low, middle, high = (
-            [row[f"accuracy{end}"] for row in own] for end in ("_low", "", "_high")
-        )
-        counts = [row["training_subjects"] for row in own]
-        axes.fill_between(counts, low, high, color=colour, alpha=0.15, lw=0)
-        handles += axes.plot(counts, middle, marker=marker, color=colour)
-    axes.set(xlabel="Training subjects", ylabel="Accuracy (%)")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    drawing.as_percent(axes.yaxis)
-    drawing.legend(figure, handles, formatting.short_names([own[0] for own in cells]))
-    return figure
 
 
 REPORTING = Reporting(

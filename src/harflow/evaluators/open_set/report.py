@@ -7,12 +7,12 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
-from harflow.evaluation.experiments import grouped
+from harflow.evaluation.grouping import grouped
 from harflow.evaluation.results import Reporting
 from harflow.evaluators.open_set import record
 from harflow.evaluators.open_set.scoring import rates, unknown_rows
 from harflow.report import drawing, formatting
-from harflow.report.blocks import Block, Column, Figure, Part, Row, folded, table
+from harflow.report.blocks import Blocks, Column, Figure, Row, folded, table
 from harflow.report.formatting import CELL, percent, whole
 from harflow.report.view import DatasetView
 
@@ -48,11 +48,9 @@ COUNTS = [
 MOST_SPLITS_DRAWN = 2
 
 
-def section(view: DatasetView) -> Part:
-    cells = [scored for scored in view.cells if "open_set" in scored.cell.evaluations]
+def section(view: DatasetView) -> Blocks:
     figures: list[Figure] = []
-    blocks: list[Block] = []
-    for alike in grouped(cells, SPLIT):
+    for alike in grouped(view.evaluated("open_set"), SPLIT):
         found = [scored.cell.evaluations["open_set"] for scored in reversed(alike)]
         context = f"Window {formatting.window(alike[0].key)}, {alike[0].cell.protocol}"
         asked = {
@@ -65,15 +63,13 @@ def section(view: DatasetView) -> Part:
             rows = rates(counts, share)
             if len(figures) < 2 * MOST_SPLITS_DRAWN:
                 figures += _figures(counts, rows, share, caption)
-            blocks += _tables(rows, caption)
+            yield from _tables(rows, caption)
     known = [row for row in view.rows("unknown") if row["kind"] == record.KNOWN]
     columns = [*CELL, Column("Precision", "precision"), SHARE, COUNTS[-1]]
     columns.append(Column("Accuracy, with unknown as an error", "accuracy", percent))
     columns.append(Column("Accuracy where accepted", "accuracy_accepted", percent))
     scored = [row for row in known if pd.notna(row["accuracy"])]
-    return Part(
-        view.name, figures, [*blocks, *table(scored, columns, "Each method, as it rejects.")]
-    )
+    yield from (*figures, *table(scored, columns, "Each method, as it rejects."))
 
 
 def _figures(counts: pd.DataFrame, rows: Sequence[Row], share: float, caption: str) -> list[Figure]:
@@ -83,18 +79,16 @@ def _figures(counts: pd.DataFrame, rows: Sequence[Row], share: float, caption: s
     return figures
 
 
-def _tables(rows: Sequence[Row], caption: str) -> list[Block]:
+def _tables(rows: Sequence[Row], caption: str) -> Blocks:
     classes = [row for row in rows if row["kind"] == record.LEFT_OUT]
     known = sorted((r for r in rows if r["kind"] == record.KNOWN_CLASS), key=lambda r: -r["lost"])
     others = [row for row in rows if row["kind"] not in BY_CLASS]
-    caption += "".join(
-        f" The class {r['name']} loses most: {percent(r['lost'])}." for r in known[:1]
-    )
-    return [
-        *table(others, [Column("Input", _title), *COUNTS, Column("Worst case", _worst)], caption),
-        *folded("What each class loses", table(known, [Column("Class", "name"), *COUNTS])),
-        *folded("Each class, left out in turn", table(classes, [Column("Class", "name"), *COUNTS])),
-    ]
+    if known:
+        caption += f" The class {known[0]['name']} loses most: {percent(known[0]['lost'])}."
+    columns = [Column("Input", _title), *COUNTS, Column("Worst case", _worst)]
+    yield from table(others, columns, caption)
+    for title, own in ("What each class loses", known), ("Each class, left out in turn", classes):
+        yield from folded(title, table(own, [Column("Class", "name"), *COUNTS]))
 
 
 def _title(row: Row) -> str:
@@ -125,10 +119,9 @@ def _curves(counts: pd.DataFrame, asked: float) -> Drawing:
             marker=drawing.MARKERS[number % len(drawing.MARKERS)],
             markevery=[share == asked for share in points],
         )
-    axes.set(xlabel="Known windows lost (%)", ylabel="Caught (%)", ylim=(-0.03, 1.03))
-    axes.set_xlim(left=0)
-    drawing.as_percent(axes.xaxis)
-    drawing.as_percent(axes.yaxis)
+    axes.set(xlim=(0, None), ylim=(-0.03, 1.03))
+    drawing.as_percent(axes.xaxis, "Known windows lost")
+    drawing.as_percent(axes.yaxis, "Caught")
     if lines:
         drawing.legend(figure, lines, list(series))
     return figure
@@ -141,9 +134,9 @@ def _bars(classes: list[Row]) -> Drawing:
     bars = axes.barh(places, [row["caught"] for row in classes], 0.7, color=drawing.BLUE)
     (marks,) = axes.plot(lost, places, "|", color=drawing.INK, markersize=9, markeredgewidth=1.5)
     drawing.name_rows(axes, [row["name"] for row in classes])
-    axes.set(xlim=(0, 1), xlabel="Windows rejected (%)")
+    axes.set_xlim(0, 1)
     axes.grid(axis="y", visible=False)
-    drawing.as_percent(axes.xaxis)
+    drawing.as_percent(axes.xaxis, "Windows rejected")
     drawing.legend(figure, [bars, marks], ["Caught of this class", "Lost of the others"])
     return figure
 

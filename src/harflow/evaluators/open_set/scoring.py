@@ -7,18 +7,8 @@ import pandas as pd
 
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.results import Evaluation
-from harflow.evaluators.open_set.record import (
-    FILE,
-    KNOWN,
-    KNOWN_CLASS,
-    LEFT_OUT,
-    LEFT_OUT_MEAN,
-    NOISE,
-    OTHER_DATASET,
-    STILL,
-    TRAINED,
-    WINDOW,
-)
+from harflow.evaluators.open_set import record
+from harflow.evaluators.open_set.record import KNOWN, LEFT_OUT, OTHER_DATASET, TRAINED
 from harflow.models.rejection.answer import UNKNOWN
 
 SUMMED = ["windows", "rejected", "known_windows", "known_rejected"]
@@ -29,7 +19,7 @@ def unknown_rows(scored: Scored, found: Evaluation) -> Iterator[Row]:
     options, tables = found
     for share in sorted(options.unknown):
         for precision in [TRAINED, *sorted({*options.export, *options.kept_export})]:
-            by = TRAINED if precision == TRAINED else FILE
+            by = TRAINED if precision == TRAINED else record.FILE
             accuracies = _accuracies(scored, _at(tables["rejected"], share, by), precision)
             for row in rates(tables["counts"], share, by):
                 own = accuracies if row["kind"] == KNOWN else {}
@@ -47,7 +37,7 @@ def rates(counts: pd.DataFrame, share: float, scored_by: str = TRAINED) -> list[
     if not classes:
         return rows
     table, worst = pd.DataFrame(classes), min(classes, key=lambda row: row["caught"])
-    mean = {"kind": LEFT_OUT_MEAN, "name": "", "windows": table["windows"].sum()}
+    mean = {"kind": record.LEFT_OUT_MEAN, "name": "", "windows": table["windows"].sum()}
     mean |= {name: table[name].mean() for name in ("caught", "lost")}
     mean |= {"worst": worst["name"], "worst_rejected": worst["caught"]}
     return [*(row for row in rows if row["kind"] != LEFT_OUT), mean, *classes]
@@ -60,14 +50,14 @@ def _rates(kind: str, name: str, counts: pd.DataFrame) -> Row:
     row["lost"] = (
         total["known_rejected"] / total["known_windows"] if total["known_windows"] else None
     )
-    if kind == KNOWN_CLASS:
+    if kind == record.KNOWN_CLASS:
         row |= {"caught": None, "lost": row["caught"]}
     parts = counts.groupby("part")[SUMMED].sum().query("windows > 0")
     if kind in (KNOWN, OTHER_DATASET):
         shares = parts["rejected"] / parts["windows"]
         worst = shares.idxmax() if kind == KNOWN else shares.idxmin()
         row |= {"worst": worst, "worst_rejected": shares[worst]}
-    if kind in (OTHER_DATASET, STILL, NOISE):  # every fold meets the same windows
+    if kind in (OTHER_DATASET, record.STILL, record.NOISE):  # every fold meets the same windows
         row["windows"] //= counts["fold"].nunique()
     return row
 
@@ -84,7 +74,7 @@ def _accuracies(scored: Scored, rejected: pd.DataFrame, precision: str) -> Row:
 
 
 def _keys(windows: pd.DataFrame) -> pd.MultiIndex:
-    return pd.MultiIndex.from_frame(windows[WINDOW].astype({"subject": str, "trial": str}))
+    return pd.MultiIndex.from_frame(windows[record.WINDOW].astype({"subject": str, "trial": str}))
 
 
 def _at(table: pd.DataFrame, share: float, scored_by: str) -> pd.DataFrame:

@@ -8,8 +8,9 @@ import pandas as pd
 from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Outcome, Scored
 from harflow.evaluation.results import Evaluation, Reporting
-from harflow.report import formatting, study_figures
-from harflow.report.blocks import Column, Figure, Note, Part, Row, table
+from harflow.report import formatting
+from harflow.report.blocks import Blocks, Column, Note, Row, table
+from harflow.report.experiment_sections import accuracy_lines
 from harflow.report.formatting import CELL, CHANGE, CHANGE_INTERVAL, number, percent
 from harflow.report.view import DatasetView
 
@@ -79,29 +80,23 @@ COLUMNS = [
 ]
 
 
-def section(view: DatasetView) -> Part:
+def section(view: DatasetView) -> Blocks:
     rows = view.rows("adaptation")
-    if not rows:
-        return Part(view.name)
     series = [[r for r in own if r["labelled"] == "all"] for own in view.by_cell("adaptation")]
-    names = formatting.tick_labels(formatting.short_names([own[0] for own in series]), 72)
-    named = {
-        name: {"0": own[0]["accuracy_before"]}
-        | {f"{row['seconds_per_class']:g}": row["accuracy"] for row in own}
-        for name, own in zip(names, series, strict=True)
-    }
-    steps = sorted({step for line in named.values() for step in line}, key=float)
-    figure = Figure(
-        partial(study_figures.lines, named, steps, "Labelled seconds per class"),
+    yield accuracy_lines(
+        [[{"seconds_per_class": 0, "accuracy": own[0]["accuracy_before"]}, *own] for own in series],
+        formatting.short_names([own[0] for own in series]),
+        lambda row: row["seconds_per_class"],
+        "Labelled seconds per class",
         "Accuracy on each person's other trials, with all classes labelled.",
     )
+    yield from table(rows, COLUMNS)
     longest = max(rows, key=lambda row: (row["seconds_per_class"], row["labelled"] == "all"))
-    short = longest["given_seconds"] < 0.8 * longest["seconds_per_class"]
-    note = Note(
-        f"Many trials are shorter than {longest['seconds_per_class']:g} s: on average, a class "
-        f"gave {longest['given_seconds']:g} s."
-    )
-    return Part(view.name, [figure], [*table(rows, COLUMNS), *[note] * short])
+    if longest["given_seconds"] < 0.8 * longest["seconds_per_class"]:
+        yield Note(
+            f"Many trials are shorter than {longest['seconds_per_class']:g} s: on average, a class "
+            f"gave {longest['given_seconds']:g} s."
+        )
 
 
 REPORTING = Reporting("adaptation", ADAPTATION_COLUMNS, score, ("Adaptation", section, LEAD))

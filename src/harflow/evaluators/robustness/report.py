@@ -4,7 +4,7 @@ from harflow.evaluation.columns import CHANGE
 from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.results import Evaluation, Reporting
-from harflow.report.blocks import Column, Part, table
+from harflow.report.blocks import Block, Column, table
 from harflow.report.formatting import CELL, percent
 from harflow.report.view import DatasetView
 
@@ -19,7 +19,7 @@ def score(scored: Scored, found: Evaluation) -> Rows:
         yield {"condition": condition, **outcome.against(scored.outcome)}
 
 
-def section(view: DatasetView) -> Part:
+def section(view: DatasetView) -> list[Block]:
     rows = [
         {
             **own[0],
@@ -30,7 +30,7 @@ def section(view: DatasetView) -> Part:
     ]
     conditions = ["as recorded", *dict.fromkeys(r["condition"] for r in view.rows("robustness"))]
     columns = [Column(name.replace("_", " ").capitalize(), name, percent) for name in conditions]
-    return Part(view.name, [], table(rows, [*CELL, *columns]))
+    return table(rows, [*CELL, *columns])
 
 
 REPORTING = Reporting("robustness", ["condition", *CHANGE], score, ("Robustness", section, LEAD))

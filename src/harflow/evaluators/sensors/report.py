@@ -6,15 +6,14 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure as Drawing
 
-from harflow.evaluation import scores
 from harflow.evaluation.columns import CHANGE
 from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Outcome, Scored
 from harflow.evaluation.ranking import compare
 from harflow.evaluation.results import Evaluation, Reporting
 from harflow.report import drawing, formatting
-from harflow.report.blocks import Column, Figure, Part, Row, table
-from harflow.report.formatting import ACCURACY, INTERVAL, MACRO_F1, points, span, whole
+from harflow.report.blocks import Blocks, Column, Figure, Row, table
+from harflow.report.formatting import ACCURACY, INTERVAL, MACRO_F1, NO_CHANGE, points, whole
 from harflow.report.view import DatasetView
 
 LEAD = (
@@ -38,7 +37,7 @@ SHOWN = [
     Column("Against all, points", "change", points),
     formatting.CHANGE_INTERVAL,
     Column("Against the best set, points", "difference", points),
-    Column("Interval", lambda row: span(row, "difference", points), str),
+    formatting.interval("difference", points, "Interval"),
     Column("p (Holm)", "p_holm", formatting.p_value),
     Column("Verdict", "verdict"),
 ]
@@ -60,38 +59,34 @@ def score(scored: Scored, found: Evaluation) -> Rows:
             "sensors": name,
             "channels": channels[name],
             **outcome.against(scored.outcome),
-            **outcome.with_interval("accuracy", scores.accuracy, outcome.resampled_accuracy),
+            **outcome.headline(),
             "best_sensors": best,
             **test,
             "subjects": len(outcome.subjects),
         }
 
 
-def section(view: DatasetView) -> Part:
-    if not (cells := view.by_cell("sensors")):
-        return Part(view.name)
+def section(view: DatasetView) -> Blocks:
+    cells = view.by_cell("sensors")
     caption = "Accuracy with each set of sensors, and its 95% interval."
     if len(cells) > MOST_DRAWN:
         caption += f" The first {MOST_DRAWN} of {len(cells)} cells are shown."
-    blocks = [b for own in cells for b in table(own, SHOWN, f"{formatting.described(own[0])}.")]
-    return Part(view.name, [Figure(partial(_figure, cells[:MOST_DRAWN]), caption)], blocks)
+    yield Figure(partial(_figure, cells[:MOST_DRAWN]), caption)
+    for own in cells:
+        rows = [row | NO_CHANGE if row["sensors"] == ALL else row for row in own]
+        yield from table(rows, SHOWN, f"{formatting.described(own[0])}.")
 
 
 def _figure(cells: Sequence[Sequence[Row]]) -> Drawing:
     names = list(dict.fromkeys(row["sensors"] for own in cells for row in own))
     figure, axes = drawing.canvas(0.75 + len(names) * (0.16 + 0.11 * len(cells)))
     handles, shifts = [], np.linspace(-0.4, 0.4, len(cells) + 2)[1:-1]
-    for own, shift, colour, marker in zip(
-        cells, shifts, drawing.SERIES_COLOURS, drawing.MARKERS, strict=False
-    ):
+    for own, shift, (colour, marker) in zip(cells, shifts, drawing.SERIES, strict=False):
         places = [names.index(row["sensors"]) + shift for row in own]
-        low, middle, high = (
-            [row[f"accuracy{end}"] for row in own] for end in ("_low", "", "_high")
-        )
+        low, middle, high = ([r[f"accuracy{end}"] for r in own] for end in ("_low", "", "_high"))
         axes.hlines(places, low, high, color=colour, lw=1.6)
         handles += axes.plot(middle, places, marker, color=colour)
     drawing.name_rows(axes, names)
-    axes.set_xlabel("Accuracy (%)")
     drawing.as_percent(axes.xaxis)
     drawing.legend(figure, handles, formatting.short_names([own[0] for own in cells]))
     return figure

@@ -6,8 +6,8 @@ from harflow.evaluation.metrics import Outcome, Scored
 from harflow.evaluation.results import Evaluation, Reporting
 from harflow.evaluation.trials import SMOOTHINGS
 from harflow.report import formatting
-from harflow.report.blocks import Column, Part, table
-from harflow.report.formatting import ACCURACY, CELL, CHANGE_INTERVAL, MACRO_F1
+from harflow.report.blocks import Block, Column, table
+from harflow.report.formatting import ACCURACY, CELL, CHANGE_INTERVAL, MACRO_F1, NO_CHANGE
 from harflow.report.view import DatasetView
 
 LEAD = (
@@ -25,11 +25,10 @@ def score(scored: Scored, found: Evaluation) -> Rows:
         yield {"smoothing": name, "windows": outcome.windows, **change}
 
 
-def section(view: DatasetView) -> Part:
+def section(view: DatasetView) -> list[Block]:
     columns = [*CELL, Column("Smoothing", "smoothing"), ACCURACY, MACRO_F1, formatting.CHANGE]
-    no_change = {"change": None, "change_low": None}
-    rows = [r | no_change if r["smoothing"] == "unsmoothed" else r for r in view.rows("smoothing")]
-    return Part(view.name, [], table(rows, [*columns, CHANGE_INTERVAL]))
+    rows = [r | NO_CHANGE if r["smoothing"] == "unsmoothed" else r for r in view.rows("smoothing")]
+    return table(rows, [*columns, CHANGE_INTERVAL])
 
 
 REPORTING = Reporting(

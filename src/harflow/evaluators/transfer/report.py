@@ -7,7 +7,7 @@ from harflow.evaluation.experiments import Rows
 from harflow.evaluation.metrics import Outcome, Scored, balanced_accuracy, tested_f1
 from harflow.evaluation.results import Evaluation, Reporting
 from harflow.report import formatting
-from harflow.report.blocks import Column, Part, table
+from harflow.report.blocks import Blocks, Column, table
 from harflow.report.formatting import percent, whole
 from harflow.report.view import DatasetView
 
@@ -48,11 +48,9 @@ def score(scored: Scored, found: Evaluation) -> Rows:
     yield {"member": "", "summary": "worst", **found_scores.min()}
 
 
-def section(view: DatasetView) -> Part:
-    tables = (
-        table(own, SHOWN, f"{formatting.described(own[0])}.") for own in view.by_cell("transfer")
-    )
-    return Part(view.name, [], [block for blocks in tables for block in blocks])
+def section(view: DatasetView) -> Blocks:
+    for own in view.by_cell("transfer"):
+        yield from table(own, SHOWN, f"{formatting.described(own[0])}.")
 
 
 REPORTING = Reporting(

@@ -108,11 +108,9 @@ def _cell(finished: FinishedCell, data: DatasetResult, cost: float) -> CellResul
         features=cell.features,
         classifier=cell.classifier,
         protocol=cell.protocol,
-        protocol_kind=cell.protocol_spec.kind,
         tested_on=cell.protocol_spec.tested_on,
         tuned_on_test=cell.classifier_spec.settings.get("tune_on") == "test",
         rate=rate,
-        grids=cell.grids,
         settings={
             "window": asdict(cell.window),
             "features": asdict(cell.feature_spec),
