@@ -142,6 +142,8 @@ def test_with_no_usable_file_nothing_is_written():
         (["a_Accelerometer.csv", "a_Gyroscope.csv"], {}, {"a": 2}),
         (["x/a_1.csv", "y/a_2.csv", "b.csv"], {"pattern": "{subject}_*"}, {"": 1, "a": 2}),
         (["a_1/Accelerometer.csv", "a_1/Metadata.csv"], {"pattern": "{subject}_*"}, {"a": 2}),
+        (["a/x/Raw Data.csv", "a/x/meta/time.csv"], {"pattern": "{subject}/{trial}"}, {"a": 2}),
+        (["a_1.zip/2026-01-01_10-00/Accelerometer.csv"], {"pattern": "{subject}_*"}, {"a": 1}),
         (["1.csv", "b.csv"], {"paths": {"1.csv": {"subject": "b"}}}, {"b": 2}),
         (["a.csv", "b.csv", "c.csv"], {"merge_subjects": {"a": "b"}, "ignore": "c*"}, {"b": 2}),
     ],

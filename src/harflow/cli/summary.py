@@ -50,6 +50,7 @@ def summary(
     from harflow.core.validation import validate
     from harflow.inference.outputs import without_runtime_banner
     from harflow.reading import progress
+    from harflow.reading.collection.wildcard import pattern_for
     from harflow.summaries.cohort import write_cohort
     from harflow.summaries.participants import participants_in
     from harflow.summaries.person import Person, summarise
@@ -57,8 +58,9 @@ def summary(
 
     given = {key: value for key, value in locals().items() if key in Settings.model_fields}
     settings = validate(Settings, given, lambda keys: f"--{keys[0]}".replace("_", "-"))
-    options = flags.options(pattern=pattern)
     files = _files(paths, output)
+    pattern, doubts = pattern_for(pattern, files)
+    options = flags.options(pattern=pattern)
     # One folder or archive holds the participants. Of several, each is one.
     roots = [(path if len(paths) == 1 else path.parent).as_posix() for path in paths]
     with without_runtime_banner():
@@ -75,7 +77,7 @@ def summary(
         headline, problems = write_cohort(
             people(), output, "Days", loaded.manifest["name"], settings
         )
-    for problem in problems:
+    for problem in [*doubts, *problems]:
         typer.echo(f"warning: {problem}", err=True)
     typer.echo(f"{headline}\nOpen {output / 'report.html'}. The tables are beside it.")
 

@@ -11,7 +11,14 @@ from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
 from harflow.reading.file_names import is_among, is_sensor_file, without_sensor
 from harflow.reading.options import Options
-from harflow.reading.patterns import EXTENSION, match_names, without_extensions
+from harflow.reading.patterns import (
+    EXTENSION,
+    match_names,
+    name_for,
+    top_folders,
+    unwrapped,
+    without_extensions,
+)
 
 
 @dataclass(frozen=True)
@@ -40,14 +47,20 @@ def participants_in(
     tops = {"/".join(name.split("/")[: roots[0].count("/") + 2]) for name in origins if roots}
     if len(tops) == 1 and roots[0] in files:  # an archive of the cohort's folder
         roots = [*roots, *tops - origins.keys()]
-    owned = defaultdict(list)
+    owned, wrappers = defaultdict(list), top_folders(origins)
     for name in origins:
         if is_among(name, [*options.ignore, *options.intervals]):
             continue
-        folder = posixpath.dirname(name)
-        recording = folder if folder in by_sensor and folder else without_extensions(name)
+        folder, file = posixpath.dirname(name), name
+        if posixpath.basename(folder) == "meta" and posixpath.dirname(folder) in by_sensor:
+            folder = posixpath.dirname(folder)  # phyphox's notes go with their recording
+            file = posixpath.join(folder, posixpath.basename(name))
+        recording = folder if folder in by_sensor and folder else without_extensions(file)
         if pattern := options.at(name).pattern:
-            subject = (match_names(pattern, recording, name) or {}).get("subject", "")
+            recording = name_for(
+                pattern, unwrapped(EXTENSION.sub("", recording), wrappers), wrappers
+            )
+            subject = (match_names(pattern, recording, file) or {}).get("subject", "")
         else:
             subject = _first_under(roots, name if recording != folder else folder)
         subject = options.names_at(name).get("subject") or unicodedata.normalize("NFC", subject)

@@ -52,11 +52,12 @@ def summarise(who: Participant, model: Model, options: Options, settings: Settin
     """A file's `status` is ok, failed, or skipped if it is no recording."""
     rows: list[dict[str, Any]] = []
     tables, report = [], ReadReport()
+    owners: dict[str, str] = {}  # a file of each subject that a column names
     for recording in _recordings(who, model, options, report, rows):
         row: dict[str, Any] = {"file": recording.source, "status": "ok"}
         with _captured_warnings() as records:
             try:
-                _check_owner(who, recording)
+                _check_owner(who, recording, options, owners)
                 table, calibration = epochs_of(model, recording, settings)
             except HarflowError as error:
                 row |= {"status": "failed", "warnings": _fault_of_file(error)}
@@ -128,7 +129,9 @@ def _fault_of_file(error: HarflowError) -> str:
     return str(error)
 
 
-def _check_owner(who: Participant, recording: Recording) -> None:
+def _check_owner(
+    who: Participant, recording: Recording, options: Options, owners: dict[str, str]
+) -> None:
     if not who.subject:
         raise HarflowError(
             f"{recording.source}: the pattern finds no {{subject}} in this name. Rename the file, "
@@ -136,6 +139,14 @@ def _check_owner(who: Participant, recording: Recording) -> None:
         )
     if len({subject for table in recording.tables for subject, _ in table.rows.parts}) > 1:
         raise HarflowError(f"{recording.source} holds several subjects. Make a file for each.")
+    if recording.subject and "subject" not in options.names_at(recording.source):
+        subject = options.merge_subjects.get(recording.subject, recording.subject)
+        owners.setdefault(subject, recording.source)
+        if subject != (first := next(iter(owners))):
+            raise HarflowError(
+                f"{recording.source} is of '{subject}', but {owners[first]} is of '{first}', and "
+                f"their names make both '{who.subject}'. Give a pattern that tells them apart."
+            )
 
 
 @contextmanager
