@@ -9,6 +9,7 @@ import pytest
 from phones import ACC, GYRO, WATCH, served, watch_recording
 
 import harflow
+from harflow.bundles.built_in import NAMES
 from harflow.counting.bouts import counter_for
 
 COUNT = """async ([kind, rate, blocks]) => {
@@ -72,7 +73,7 @@ def test_a_real_workout_with_a_gap_is_counted_as_a_stream_counts_it(phone, watch
     } == stream.counts
 
 
-@pytest.mark.parametrize("name", ["everyday"])
+@pytest.mark.parametrize("name", NAMES)
 def test_a_built_in_model_answers_and_counts_steps_as_a_stream(phone, tmp_path, name):
     acc = walks(50)[:3000]
     model = harflow.load_model(name)
