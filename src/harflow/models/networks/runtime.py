@@ -5,12 +5,16 @@ import random
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+import numpy as np
+
+from harflow.core.native_log import without_greetings
+
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")  # at 2, a missing GPU is logged as an error
 os.environ["KERAS_BACKEND"] = "tensorflow"
 
-import keras
-import numpy as np
-import tensorflow as tf
+with without_greetings():
+    import keras
+    import tensorflow as tf
 
 __all__ = ["keras", "seeded", "tf"]
 
