@@ -27,14 +27,16 @@ def read(folder: Path) -> Recordings:
     return prepare(wisdm.read(folder, {}, ReadReport()), Selection(), ReadReport())
 
 
-def read_and_fit(folder: Path) -> None:
+def read_and_fit(folder: Path, **settings: object) -> None:
     """What the workflow's jobs do for one fold, in a single process."""
     read(folder).save(folder / "imported")
     index = WindowIndex.within_segments(Recordings.load(folder / "imported"), 200, 20)
     features = FeatureSpec("kwapisz")
     data = Side(index, extract(features.function(), index.windows))
     fold = Folds(data, ProtocolSpec("subject_kfold"))[0]
-    evaluate(Method(features, ClassifierSpec.parse("logreg")), fold, "subject")
+    evaluate(
+        Method(features, ClassifierSpec.parse({"from": "logreg", **settings})), fold, "subject"
+    )
 
 
 def _timed(work: Callable[[Path], object], folder: Path) -> tuple[float, float]:
@@ -56,10 +58,13 @@ def cost(
         return pool.submit(_timed, work, folder).result()
 
 
-def measure(scratch: Path) -> Iterator[Row]:
+def reading(scratch: Path) -> Iterator[Row]:
     seconds, peak = cost(read, scratch, 1_100_000, 36)
     yield Row("reading 1.1 million WISDM rows: time", "", "", seconds, " s", at_most=5)
     yield Row("reading 1.1 million WISDM rows: memory", "", "", peak, " GB", at_most=1)
+
+
+def fitting(scratch: Path) -> Iterator[Row]:
     small, _ = cost(read_and_fit, scratch, 3_000_000, 50)
     large, peak = cost(read_and_fit, scratch, 30_000_000, 500)
     work = "30 million rows: read, `kwapisz`, `logreg`"
