@@ -80,6 +80,7 @@ def predict(
     from harflow.inference.files import predict_files
     from harflow.inference.reading import channels_in_use
     from harflow.reading import progress
+    from harflow.reading.collection.wildcard import pattern_for
 
     shortest = _seconds(shortest_bout)
     live = Path("-") in files
@@ -100,6 +101,9 @@ def predict(
     )
     show_warnings()
     model = harflow.load_model(bundle, precision, trust=trust, reject=not no_unknown)
+    pattern, doubts = pattern_for(pattern, {path.absolute().as_posix(): path for path in files})
+    for doubt in doubts:
+        typer.echo(f"warning: {doubt}", err=True)
     options = flags.options(
         pattern=pattern, channels=channels_in_use(model.channels, with_acc=count)
     )

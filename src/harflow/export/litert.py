@@ -1,37 +1,19 @@
 """Running an exported file with LiteRT, which needs no TensorFlow."""
 
-import os
-import sys
-import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 
 import numpy as np
 from ai_edge_litert.interpreter import Interpreter
 
 from harflow.core.errors import HarflowError
+from harflow.core.native_log import without_greetings
 
 SIGNATURE, INPUT = "serving_default", "window"
 OUTPUTS = ("probabilities", "unknown")  # the second only if the model rejects windows
 
-_first_load = threading.Lock()  # taken once, and never released
-
-
-@contextmanager
-def _without_notice() -> Iterator[None]:
-    """LiteRT announces its delegate from C++, once in a process, and has no setting against it."""
-    if sys.__stderr__ is None or not _first_load.acquire(blocking=False):
-        yield
-        return
-    with tempfile.TemporaryFile() as caught, os.fdopen(os.dup(2), "wb") as errors:
-        os.dup2(caught.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(errors.fileno(), 2)
-            caught.seek(0)
-            errors.writelines(line for line in caught if not line.startswith(b"INFO: Created"))
+# LiteRT greets once in a process, and later loads are timed. So this is never released.
+_first_load = threading.Lock()
 
 
 class LiteModel:
@@ -39,7 +21,7 @@ class LiteModel:
 
     def __init__(self, content: bytes, threads: int = 1) -> None:
         try:
-            with _without_notice():
+            with without_greetings() if _first_load.acquire(blocking=False) else nullcontext():
                 self.interpreter = Interpreter(model_content=content, num_threads=threads)
                 self.interpreter.allocate_tensors()
         except (ValueError, RuntimeError) as error:

@@ -14,7 +14,7 @@ from harflow.reading.archives import walk
 from harflow.reading.discovery import OnError, titled_channels
 from harflow.reading.file_names import without_sensor
 from harflow.reading.options import Options
-from harflow.reading.patterns import ARCHIVE, match_names
+from harflow.reading.patterns import ARCHIVE, match_names, name_for, top_folders
 from harflow.reading.recordings import Recording, companions, read_recordings, recordings_in
 from harflow.reading.tables.cells import NoSensorsError
 from harflow.reading.warning_groups import merged
@@ -85,12 +85,15 @@ def trials_in(
     """The files' labels are ignored."""
     recordings, trials = recordings_of(paths, options, on_error), []
     several = len(paths) == 1 and len({recording.name for recording in recordings}) > 1
+    wrappers = top_folders(each.source for each in recordings)
     for each in recordings:
         path = next((path for path in paths if path.name.startswith(each.source)), paths[0])
         trial = trial_from(each, f"{path}: {each.name}" if several else str(path))
         if options.pattern and not trial.subject:
             folder = path.absolute() if path.is_dir() else path.absolute().parent
-            names = match_names(options.pattern, f"{folder}/{each.name}", f"{folder}/{each.source}")
+            above = {f"{folder}/{top}": f"{folder}/{archive}" for top, archive in wrappers.items()}
+            name = name_for(options.pattern, f"{folder}/{each.name}", above)
+            names = match_names(options.pattern, name, f"{folder}/{each.source}")
             if not (names and "subject" in names):
                 raise HarflowError(
                     f"{trial.file}: the pattern '{options.pattern}' finds no {{subject}} in this "

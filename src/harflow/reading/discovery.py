@@ -13,7 +13,7 @@ from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
 from harflow.reading.file_names import is_sensor_file, without_sensor
 from harflow.reading.options import Options
-from harflow.reading.patterns import ARCHIVE, EXTENSION, without_extensions
+from harflow.reading.patterns import top_folders, unwrapped, without_extensions
 from harflow.reading.source import Beside
 from harflow.reading.sources import known
 from harflow.reading.tables.cells import NoSensorsError, ScantError, Sheet
@@ -51,7 +51,7 @@ def gather(
 ) -> Iterator[Read]:
     """What `read` makes of each recording's name and tables. `beside` may describe them."""
     files = {member.name.lower(): member for member in [*members, *beside]}
-    wrappers = top_folders(members)
+    wrappers = top_folders(member.name for member in members)
     groups = defaultdict(list)
     refusals: list[NoSensorsError] = []
     for member in members:
@@ -71,7 +71,7 @@ def gather(
             for parts in found.values():
                 for name, tables in _recordings(_tables(parts, report)):
                     names.append(name)
-                    results += read(_unwrapped(name, wrappers), tables)
+                    results += read(unwrapped(name, wrappers), tables)
         except HarflowError as error:
             if on_error is None:
                 raise
@@ -127,31 +127,6 @@ def _remark_on_devices(names: list[str], report: ReadReport) -> None:
                 "recordings of one sensor. For a dataset, list one device's files under `ignore`."
             )
             return
-
-
-def top_folders(members: list[Member]) -> dict[str, str]:
-    """Each folder that is all that its archive holds, and that archive; without extensions."""
-    tops = defaultdict(set)
-    for member in members:
-        for match in ARCHIVE.finditer(member.name):
-            top, slash, _ = member.name[match.end() + 1 :].partition("/")
-            tops[member.name[: match.end()]].add(top + slash)
-    return {
-        EXTENSION.sub("", f"{archive}/{top[:-1]}"): EXTENSION.sub("", archive)
-        for archive, (top, *others) in tops.items()
-        if top.endswith("/") and not others
-    }
-
-
-def _unwrapped(name: str, wrappers: dict[str, str]) -> str:
-    """Without an archive's only folder, where that is named after it, or is a bare date."""
-    parts = name.split("/")
-    for depth in range(len(parts), 1, -1):
-        is_date = depth == len(parts) and re.fullmatch(r"\d{4}-?\d\d-?\d\d[\dT _.:-]*", parts[-1])
-        says_nothing = is_date or parts[depth - 1] == parts[depth - 2]
-        if says_nothing and "/".join(parts[:depth]) in wrappers:
-            del parts[depth - 1]
-    return "/".join(parts)
 
 
 def _rows_in(
