@@ -11,6 +11,7 @@ AXIS_GAIN_SD, GRAVITY_GAIN_SD = 0.1, 0.03
 NOISE = (0.003, 0.2)  # m/s²; a gyroscope gets a tenth of that in rad/s
 NOISE_FACTOR = {"acc": 1, "lin": 1, "gyro": 0.1}
 SLOWER_SHARE, LOWEST_CUTOFF_HZ = 0.25, 5
+MOST_ALIASING = 0.8  # a slow sensor with no filter: noise where the signal bends sharply
 
 
 def augment(
@@ -47,6 +48,9 @@ def on_another_sensor(x: np.ndarray, layout: Layout, rng: np.random.Generator) -
     slower, nyquist = rng.random(count) < SLOWER_SHARE, layout.rate / 2
     cutoff = rng.uniform(min(LOWEST_CUTOFF_HZ, nyquist), nyquist, (slower.sum(), 1, 1))
     passed = np.arange(length)[:, None] * nyquist / length < cutoff
+    bends = np.abs(np.diff(motion[slower], 2, axis=1))
+    aliasing = rng.uniform(-MOST_ALIASING / 2, MOST_ALIASING, cutoff.shape).clip(0)
+    motion[slower, 1:-1] += aliasing * bends * rng.standard_normal(bends.shape)
     motion[slower] = idct(dct(motion[slower], axis=1) * passed, axis=1)
     return (motion + mean * rng.normal(1, GRAVITY_GAIN_SD, (count, 1, 1))).astype(np.float32)
 
