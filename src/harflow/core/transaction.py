@@ -27,7 +27,7 @@ JOURNAL_FORMAT = 1
 NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)  # as on some clusters' file systems
 
 
-class Step(NamedTuple):
+class FileChange(NamedTuple):
     """Paths are relative to the transaction's folder."""
 
     path: str
@@ -96,16 +96,16 @@ class Transaction:
     def _relative(self, path: Path) -> str:
         return os.path.relpath(path, self._folder)
 
-    def _step(self, number: int, path: Path) -> Step:
+    def _step(self, number: int, path: Path) -> FileChange:
         near = next(parent for parent in path.parents if parent.is_dir())
         staged, content = self._relative(near / STAGING / str(number)), self._contents[path]
         digest = sha256(content) if isinstance(content, Path) else None
         if isinstance(content, bytes):
             digest = hashlib.sha256(content).hexdigest()
         earlier = self._relative(self._kept[path]) if path in self._kept else f"{staged}.old"
-        return Step(self._relative(path), staged, digest, earlier if path.exists() else None)
+        return FileChange(self._relative(path), staged, digest, earlier if path.exists() else None)
 
-    def _stage(self, path: Path, step: Step) -> None:
+    def _stage(self, path: Path, step: FileChange) -> None:
         staged, content = self._folder / step.staged, self._contents[path]
         staged.parent.mkdir(exist_ok=True)
         if step.earlier and path not in self._kept:
@@ -115,7 +115,7 @@ class Transaction:
         elif content:
             shutil.copyfile(content, staged)
 
-    def _place(self, path: Path, step: Step) -> None:
+    def _place(self, path: Path, step: FileChange) -> None:
         if path in self._kept:
             path.replace(self._kept[path])
         if step.digest:
@@ -197,20 +197,20 @@ def _recover(folder: Path) -> bool:
     if was_applying := applying.exists():
         journal = read_json(applying)
         for step in reversed(journal["steps"]):
-            _undo(folder, Step(*step))
+            _undo(folder, FileChange(*step))
         for name in journal["folders"]:
             with suppress(OSError):  # it was not made yet, or holds something else by now
                 (folder / name).rmdir()
         applying.replace(planned)
     if planned.exists():
-        for staging in {Path(Step(*step).staged).parent for step in read_json(planned)["steps"]}:
+        for staging in {Path(FileChange(*step).staged).parent for step in read_json(planned)["steps"]}:
             remove(folder / staging)
     for path in folder.glob(f"*{PLANNED}"):  # with the scratch file of one that was being written
         path.unlink()
     return was_applying
 
 
-def _undo(folder: Path, step: Step) -> None:
+def _undo(folder: Path, step: FileChange) -> None:
     path = folder / step.path
     if step.digest and path.is_file() and sha256(path) != step.digest:
         return  # not reached, or edited since

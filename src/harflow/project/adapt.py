@@ -40,10 +40,10 @@ def adapt(
     stretches, warnings = read_labelled(paths, options, names, intervals)
     adaptation = Adaptation(bundle, trust)
     index, more = windows_for(adaptation.manifest, stretches, null_label)
-    shown, left_out = _usable(index, adaptation.manifest)
+    support, left_out = _usable(index, adaptation.manifest)
     with atomic(output) as folder:
         folder.mkdir()
-        manifest = adaptation.write(folder, output.name, shown)
+        manifest = adaptation.write(folder, output.name, support)
     yield from _summary(manifest)
     new = [text for text in manifest["warnings"] if text not in adaptation.manifest["warnings"]]
     every = [*_doubts(manifest), *left_out, *new, *warnings, *more]
@@ -82,9 +82,9 @@ def _usable(index: WindowIndex, manifest: Manifest) -> tuple[WindowIndex, list[s
         f"no stretch of '{label}' lasts the model's window of {seconds:.3g} s. Record for longer."
         for label in sorted(given.intersection(known) - set(index.labels))
     ]
-    if not len(shown := index[np.isin(index.labels, known)]):
+    if not len(support := index[np.isin(index.labels, known)]):
         raise HarflowError("\n".join(["the recordings hold nothing to adapt to:", *reasons]))
-    return shown, reasons
+    return support, reasons
 
 
 def _summary(manifest: Manifest) -> Iterator[str]:

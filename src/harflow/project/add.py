@@ -8,9 +8,9 @@ from harflow.core.errors import HarflowError
 from harflow.core.transaction import Transaction, changing
 from harflow.core.validation import validate
 from harflow.project import first_study
-from harflow.project.add_options import PER_PATH, Request, plan_options, remarks_on_flags
+from harflow.project.add_options import PER_PATH, Request, plan_options, flag_warnings
 from harflow.project.copying import INTERVALS, Copies, check_exist
-from harflow.project.dry_read import Outcome, read_dataset
+from harflow.project.dry_read import Findings, read_dataset
 from harflow.project.editing import updated
 from harflow.project.versioning import dvc_add
 from harflow.reading.collection.reader import BadFilesError
@@ -80,25 +80,25 @@ def _enter(
         dataset = validate(schema.Dataset, overlay(content, changes), where)
         try:
             with copies.linked() as folder:
-                outcome = read_dataset(name, dataset, folder, added, text, where)
+                findings = read_dataset(name, dataset, folder, added, text, where)
             break
         except BadFilesError as error:
             refused |= error.problems
             added = [file for file in added if file not in refused]
             _leave_out_bad_files(error, request, copies, kept, settings)
 
-    if outcome.subjects:  # a study must know whose each file is without reading it
-        named = {file: {"subject": subject} for file, subject in outcome.subjects.items()}
+    if findings.subjects:  # a study must know whose each file is without reading it
+        named = {file: {"subject": subject} for file, subject in findings.subjects.items()}
         changes = overlay(changes, {"options": {"paths": named}})
-    if changes or outcome.text != text:
+    if changes or findings.text != text:
         dataset_file = known or CONFIG / "datasets" / f"{name}.yaml"
-        transaction.write(dataset_file, updated(outcome.text, changes))
-    said = [f"Copied {len(copies.new)} files. {raw} holds {outcome.summary[0]}"]
-    said += [*outcome.summary[1:], *copies.enter_into(transaction)]
+        transaction.write(dataset_file, updated(findings.text, changes))
+    said = [f"Copied {len(copies.new)} files. {raw} holds {findings.summary[0]}"]
+    said += [*findings.summary[1:], *copies.enter_into(transaction)]
     if not is_own:
-        return [*said, f"Studies can now use '{name}'."], outcome.warnings
-    warnings += remarks_on_flags(added, copies, options, kept, Options(**dataset.options))
-    return [*said, *_choose_study(name, outcome, transaction)], [*warnings, *outcome.warnings]
+        return [*said, f"Studies can now use '{name}'."], findings.warnings
+    warnings += flag_warnings(added, copies, options, kept, Options(**dataset.options))
+    return [*said, *_choose_study(name, findings, transaction)], [*warnings, *findings.warnings]
 
 
 def _leave_out_bad_files(
@@ -123,15 +123,15 @@ def _leave_out_bad_files(
         settings["ignore"] = [*ignored, *sorted(packed)]
 
 
-def _choose_study(name: str, outcome: Outcome, transaction: Transaction) -> Iterator[str]:
+def _choose_study(name: str, findings: Findings, transaction: Transaction) -> Iterator[str]:
     path = yaml_files(CONFIG / "studies").get(name, CONFIG / "studies" / f"{name}.yaml")
     if not path.exists() or first_study.is_unedited(path.read_text(errors="replace")):
-        if outcome.study is None:
-            yield f"No study yet. {outcome.remark} Add more in the same way."
+        if findings.study is None:
+            yield f"No study yet. {findings.remark} Add more in the same way."
             return
-        transaction.write(path, outcome.study)
-        if outcome.remark:
-            yield outcome.remark
+        transaction.write(path, findings.study)
+        if findings.remark:
+            yield findings.remark
     elif not _is_used(name):
         yield f"The study {path} does not use this dataset. Add '{name}' to a grid's `datasets`."
         return

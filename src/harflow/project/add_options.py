@@ -74,7 +74,7 @@ def _scopes(root: str, own: list[str], copies: Copies, kept: Options) -> list[st
     return [root, *inner, *(name for name in own if name not in below)]
 
 
-def remarks_on_flags(
+def flag_warnings(
     own: list[str], copies: Copies, given: Options, before: Options, after: Options
 ) -> Iterator[str]:
     """Where this call's flags reach further, or earlier ones less far, than one might think."""

@@ -52,7 +52,7 @@ def read(folder: Path, files: Sequence[str], options: Options, report: ReadRepor
         seconds[subject] += round(samples / recording.rate)
         for table in recording.tables:
             owners[table.rows.file].add(subject)
-    collection.namer.remark_on_merging(report)
+    collection.namer.warn_of_merging(report)
     report.warnings = merged(report.warnings, {member.name for member in collection.members})
     subjects = {
         file: min(owners[file])

@@ -21,7 +21,7 @@ from harflow.study.names import SELECTION_KEYS
 MOST_LISTED = 30
 
 
-class Outcome(NamedTuple):
+class Findings(NamedTuple):
     text: str  # the dataset's YAML file, but for this call's changes
     summary: list[str]
     warnings: list[str]
@@ -37,7 +37,7 @@ def read_dataset(
     added: list[str],
     text: str | None,
     where: Callable[..., str],
-) -> Outcome:
+) -> Findings:
     """`text` is its YAML file, if it has one yet."""
     if dataset.reader not in READERS:
         raise invalid_choice("reader", dataset.reader, READERS, where(["reader"]))
@@ -55,7 +55,7 @@ def read_dataset(
     if may_be_cohort and (found := cohort.read(folder, added, Options(**options), report)):
         study = first_study.sealed(cohort.STUDY.format(name=name))
         summary = list(found.summary())
-        return Outcome(
+        return Findings(
             text or unlabelled, summary, report.warnings, study, cohort.REMARK, found.subjects
         )
     read = partial(load(reader.target), folder)
@@ -74,7 +74,7 @@ def read_dataset(
         report.warnings += survey.warnings(recordings.layout)
     facts = describe(recordings, report)
     proposal = first_study.study_text(name, recordings) if recordings.layout.sensors else (None, "")
-    return Outcome(text or "", list(_summary(facts)), facts["warnings"], *proposal, {})
+    return Findings(text or "", list(_summary(facts)), facts["warnings"], *proposal, {})
 
 
 def _using(dataset: schema.Dataset) -> dict[str, Any]:

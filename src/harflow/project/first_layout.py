@@ -90,7 +90,7 @@ class Survey:
         return chosen
 
     def _common_rate(self, used: list[bool]) -> float:
-        """The slowest but for strays, which must be far slower to be worth telling apart."""
+        """The slowest but for outliers, which must be far slower to count as such."""
         rates = sorted({rate for rate, kept in zip(self._rates, used, strict=True) if kept})
         slowest = rates[0]
         for below, rate in pairwise(rates):

@@ -36,7 +36,7 @@ class Corrections:
             self._used |= {row.place} if samples else set()
         return runs
 
-    def remark(self) -> None:
+    def report_use(self) -> None:
         if self._used:
             self._report.notes.append(f"Rows of {CORRECTIONS} in use: {len(self._used)}.")
         self._report.warnings += [

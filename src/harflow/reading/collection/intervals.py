@@ -79,14 +79,14 @@ def with_own_files(
     written = {each.owner["file"] for each in intervals if "file" in each.owner}
     named = set(map(_plain, written))
     tails = {file: set(_tails(_plain(file))) for file in files}
-    strays = named - set().union(*tails.values())
+    unmatched = named - set().union(*tails.values())
     fitting = defaultdict(list)
     for file in (file for file in files if named.isdisjoint(tails[file])):
         # `harflow add` puts a file under folders for its --subject, --label and --trial.
         made = set(map(safe_name, options.names_at(file).values()))
         *folders, last = _plain(file).split("/")[1:]
         own = "/".join(["", *dropwhile(made.__contains__, folders), last])
-        for name in strays:
+        for name in unmatched:
             if name.endswith(own):
                 fitting[name].append(file)
     claims = Counter(file for found in fitting.values() for file in found)

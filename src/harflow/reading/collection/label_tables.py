@@ -36,7 +36,7 @@ ROLES = {
 ELAN_TITLE = re.compile(r"(?i)((?:begin|end) time|duration) - (hh:mm:ss\.ms|ss\.msec|msec)")
 ELAN_FILE = re.compile(r"(?i).*\.eaf")
 MOST_ROWS_ABOVE = 100
-Rows = list[tuple[int, list[str]]]  # each with its line
+NumberedRows = list[tuple[int, list[str]]]  # each with its line
 
 
 class LabelTable(NamedTuple):
@@ -68,7 +68,7 @@ def label_tables(member: Member, encoding: str | None) -> Iterator[LabelTable]:
     return filter(None, tables)
 
 
-def _rows(name: str, text: str, mark: str) -> Rows:
+def _rows(name: str, text: str, mark: str) -> NumberedRows:
     lines = io.StringIO(text.replace("\0", "").rstrip("\x1a"), newline=None)
     reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     try:
@@ -77,7 +77,7 @@ def _rows(name: str, text: str, mark: str) -> Rows:
         raise HarflowError(f"{name}, line {reader.line_num}: {error}. Save it as CSV.") from error
 
 
-def _table(name: str, rows: Rows, guessed: bool = False) -> LabelTable | None:
+def _table(name: str, rows: NumberedRows, guessed: bool = False) -> LabelTable | None:
     rows = [(line, [cell.strip(PADDING) for cell in row]) for line, row in rows]
     rows = [(line, row) for line, row in rows if any(row)]
     top = (i for i, (_, row) in enumerate(rows[:MOST_ROWS_ABOVE]) if _has_times(_roles(row)))

@@ -62,7 +62,7 @@ class Labeller:
             for run, each in zip(recording.runs, labels, strict=True)
         ], counts
 
-    def remark_on_unused(self, has_labels: bool) -> None:
+    def warn_of_unused(self, has_labels: bool) -> None:
         if self._intervals and not has_labels:
             first = self._intervals[0]
             whose = " and ".join(f"the {key} '{name}'" for key, name in first.owner.items())

@@ -45,7 +45,7 @@ class Namer:
         named = replace(recording, subject=names["subject"], trial=trial)
         return named, names.get("label", UNLABELLED)
 
-    def remark_on_merging(self, report: ReadReport) -> None:
+    def warn_of_merging(self, report: ReadReport) -> None:
         for pattern in sorted(self._patterns):
             own = (file for file in self._files if self._options.at(file).pattern == pattern)
             report.warnings += doubts_about(pattern, own)

@@ -12,13 +12,13 @@ from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
 from harflow.reading.clocks.aligning import Run
-from harflow.reading.collection.copies import Recorded, without_copies
+from harflow.reading.collection.deduplication import Recorded, without_copies
 from harflow.reading.collection.corrections import CORRECTIONS, Corrections
 from harflow.reading.collection.edge_impulse import INFO_LABELS, Listed, listed_files
 from harflow.reading.collection.intervals import Interval, read_intervals, with_own_files
 from harflow.reading.collection.labelling import Labeller, overlaid
 from harflow.reading.collection.naming import Namer, NoSubjectError
-from harflow.reading.collection.spellings import labels_in, remarks_on_spellings, with_merged_names
+from harflow.reading.collection.spellings import labels_in, spelling_warnings, with_merged_names
 from harflow.reading.file_names import is_among, without_sensor
 from harflow.reading.options import Options
 from harflow.reading.recordings import Recording, recordings_in
@@ -160,12 +160,12 @@ def _stretches(raw: Path, options: Options, report: ReadReport) -> list[Stretch]
                 originals.append(run.recorded)
     if not stretches:
         raise HarflowError("no recording has two samples with no gap between. Raise `max_gap`.")
-    collection.namer.remark_on_merging(report)
-    collection.labeller.remark_on_unused(any(labels_in(s.labels) - {UNLABELLED} for s in stretches))
-    corrections.remark()
+    collection.namer.warn_of_merging(report)
+    collection.labeller.warn_of_unused(any(labels_in(s.labels) - {UNLABELLED} for s in stretches))
+    corrections.report_use()
     named = zip(with_merged_names(stretches, options), originals, strict=True)
     stretches = without_copies([Recorded(*each) for each in named], options, report)
-    report.warnings += remarks_on_spellings(stretches)
+    report.warnings += spelling_warnings(stretches)
     report.warnings = merged(report.warnings, {member.name for member in collection.members})
     return stretches
 

@@ -34,11 +34,11 @@ def with_merged_names(stretches: Sequence[Stretch], options: Options) -> list[St
     ]
 
 
-def remarks_on_spellings(stretches: Sequence[Stretch]) -> Iterator[str]:
+def spelling_warnings(stretches: Sequence[Stretch]) -> Iterator[str]:
     for kind, names in _names(stretches).items():
         alike = defaultdict(list)
         for name in sorted(names, key=lambda name: (len(name), not name.isascii(), name)):
-            alike[_gist(name)].append(name)
+            alike[_normalised(name)].append(name)
         if groups := [group for group in alike.values() if len(group) > 1]:
             found = "; ".join(" and ".join(map(repr, group)) for group in groups)
             merges = (shlex.quote(f"{name}={first}") for first, *rest in groups for name in rest)
@@ -82,18 +82,18 @@ def _renamed(labels: str | np.ndarray, names: Mapping[str, str]) -> str | np.nda
     return labels
 
 
-def _gist(name: str) -> tuple[str | float, ...]:
+def _normalised(name: str) -> tuple[str | float, ...]:
     """Its words and numbers, without case, width, accents, padding and the marks between them."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
     plain = "".join(c for c in plain if unicodedata.category(c) != "Cf")  # invisible ones
     parts = re.findall(r"((?:^-)?\d+(?:[.,]\d+)?(?:e[-+]\d+)?)|([^\d\s_.,;:!'\"。、-]+)", plain)
-    gist: list[str | float] = []
+    tokens: list[str | float] = []
     for number, word in parts:
-        if word and gist and isinstance(gist[-1], str):
-            gist[-1] += word
+        if word and tokens and isinstance(tokens[-1], str):
+            tokens[-1] += word
         else:
-            gist.append(word or _value(number))
-    return tuple(gist) or (name,)
+            tokens.append(word or _value(number))
+    return tuple(tokens) or (name,)
 
 
 def _value(number: str) -> float:

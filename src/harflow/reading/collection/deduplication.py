@@ -24,7 +24,7 @@ class Recorded(NamedTuple):
     samples: np.ndarray  # its first sensor, before any resampling
 
 
-class Twins(NamedTuple):
+class DuplicatePair(NamedTuple):
     """The longer of two is taken for the original."""
 
     original: int
@@ -35,22 +35,22 @@ class Twins(NamedTuple):
 def without_copies(runs: list[Recorded], options: Options, report: ReadReport) -> list[Stretch]:
     runs = list(_exported_once(runs, report))
     kept = list(range(len(runs)))
-    twins: list[Twins] = []
-    while found := list(_twins(runs, kept)):
-        twins += found
+    pairs: list[DuplicatePair] = []
+    while found := list(_pairs(runs, kept)):
+        pairs += found
         copies = {each.copy for each in found}
         kept = [index for index in kept if index not in copies]
-    if not twins:
+    if not pairs:
         return [run.stretch for run in runs]
 
-    linked = _linked([set(each[:2]) for each in twins])
+    linked = _linked([set(each[:2]) for each in pairs])
     sharing = [{runs[index].stretch.subject for index in group} for group in linked]
-    dropped = [runs[index] for index in sorted({each.copy for each in twins})]
+    dropped = [runs[index] for index in sorted({each.copy for each in pairs})]
     names = list(dict.fromkeys(_name(run.stretch) for run in dropped))
     if options.duplicates == "stop":
         more = f" There are copies in {listed(names)}." if len(names) > 1 else ""
         raise HarflowError(
-            f"{twins[0].places} hold the same samples, which would leak across a split.{more} "
+            f"{pairs[0].places} hold the same samples, which would leak across a split.{more} "
             "Remove one of each pair, or set `duplicates: drop` (--drop-duplicates) to keep the "
             "longer. If one corrects the other, add it with --replace."
             + "".join(f" {advice}" for advice in _same_person(sharing, set().union(*sharing)))
@@ -58,7 +58,7 @@ def without_copies(runs: list[Recorded], options: Options, report: ReadReport) -
     report.dropped["copy of another recording"] += sum(len(run.samples) for run in dropped)
     more = f" In all, copies were dropped from {', '.join(names)}." if len(names) > 1 else ""
     report.warnings.append(
-        f"{twins[0].places} hold the same samples. The second was dropped.{more}"
+        f"{pairs[0].places} hold the same samples. The second was dropped.{more}"
     )
     report.warnings += [
         f"{advice} Until then, one person may stand on both sides of a split."
@@ -81,12 +81,12 @@ def _exported_once(runs: list[Recorded], report: ReadReport) -> Iterator[Recorde
         yield run
 
 
-def _twins(runs: list[Recorded], among: list[int]) -> Iterator[Twins]:
+def _pairs(runs: list[Recorded], among: list[int]) -> Iterator[DuplicatePair]:
     for copy in find_copies([runs[index].samples for index in among]):
         sides = [(among[copy.first], copy.here), (among[copy.second], copy.there)]
         sides.sort(key=lambda side: -len(runs[side[0]].samples))
         places = " and ".join(_place(runs[index], row, copy.length) for index, row in sides)
-        yield Twins(sides[0][0], sides[1][0], places)
+        yield DuplicatePair(sides[0][0], sides[1][0], places)
 
 
 def _place(run: Recorded, row: int, length: int) -> str:
