@@ -1,5 +1,7 @@
 """From a fitted estimator to a bundle."""
 
+import os
+
 import numpy as np
 import pytest
 from sklearn.decomposition import PCA
@@ -10,10 +12,15 @@ from sklearn.model_selection import FixedThresholdClassifier, GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from synthetic_bundles import INDEX, TEST, TRAIN, unfamiliar
+from typer.testing import CliRunner
 
 import harflow
 from harflow.bundles.manifest import read_manifest
 from harflow.bundles.state import load_state
+from harflow.cli.main import cli
+from harflow.core.files import BUILT_IN_MODELS
+from harflow.core.native_log import without_greetings
+from harflow.core.transaction import write_together
 from harflow.evaluation.trials import fit_smoother
 from harflow.library.arrays import WindowArray
 from harflow.models.rejection.rejector import Rejector
@@ -53,6 +60,21 @@ def test_with_any_orientation_the_bundle_knows_a_turned_sensor(tmp_path):
     np.testing.assert_allclose(model.predict_unknown(turned), model.predict_unknown(NEW), atol=0.01)
 
 
+def test_nothing_replaces_a_built_in_model():
+    with pytest.raises(harflow.HarflowError, match="among the built-in models"):
+        harflow.save_model(logreg().fit(X, y), BUILT_IN_MODELS / "no_such_model")
+    with pytest.raises(harflow.HarflowError, match="among the built-in models"):
+        write_together(BUILT_IN_MODELS / "no_such_model", {"a.c": ""})
+    assert (BUILT_IN_MODELS / "everyday").is_dir()
+    assert not (BUILT_IN_MODELS / "no_such_model").exists()
+
+
+def test_only_the_native_libraries_greetings_are_held_back(capfd):
+    with without_greetings():
+        os.write(2, b"I0000 00:00 port.cc:153] oneDNN is on.\nE0000 00:00 a.cc:1] No memory.\n")
+    assert capfd.readouterr().err == "E0000 00:00 a.cc:1] No memory.\n"
+
+
 def test_an_exported_pipeline_rejects_and_its_card_claims_no_test(tmp_path):
     pipeline = piped(StandardScaler(), LogisticRegression()).fit(X, y)
     folder = harflow.save_model(pipeline, tmp_path / "model", export="float32", unknown=0.05)
@@ -66,6 +88,8 @@ def test_an_exported_pipeline_rejects_and_its_card_claims_no_test(tmp_path):
     card = (folder / "README.md").read_text(encoding="utf-8")
     for claim in ("has not tested it on held-out people", "not verified", "264 training windows"):
         assert claim in card
+    bench = CliRunner().invoke(cli, ["bench", str(folder), "--repeats", "1"])
+    assert "No accuracy is known" in bench.output and "%" not in bench.output
 
 
 @pytest.mark.parametrize("is_plain", [False, True])

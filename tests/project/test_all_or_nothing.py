@@ -14,8 +14,10 @@ import numpy as np
 import pytest
 import yaml
 from exports import acc, clock, table, write
+from typer.testing import CliRunner
 
 import harflow.project.add
+from harflow.cli.main import cli
 from harflow.core import files
 from harflow.core.errors import HarflowError
 from harflow.core.transaction import settled, write_together
@@ -187,6 +189,13 @@ def test_two_at_once_both_keep_their_flags(project, tmp_path):
         list(pool.map(lambda folder: added(folder, signs="ios"), folders))
     stored = yaml.safe_load(Path("config/datasets/mine.yaml").read_text())["options"]["paths"]
     assert {who: stored[who]["signs"] for who in stored} == dict.fromkeys("abc", "ios")
+
+
+def test_an_older_project_is_told_to_upgrade_before_its_rules_can_fail(tmp_path, monkeypatch):
+    old = {"Snakefile": "import harflow.gone", "envs/harflow.txt": "harflow build 0"}
+    monkeypatch.chdir(write(tmp_path, old))
+    with pytest.raises(HarflowError, match=r"Run `harflow init \.`"):
+        CliRunner().invoke(cli, ["run"], catch_exceptions=False)
 
 
 def test_a_killed_init_can_be_repeated(tmp_path, monkeypatch):

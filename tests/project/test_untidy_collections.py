@@ -258,6 +258,11 @@ def test_every_bad_file_is_named_and_keep_going_adds_the_rest(adder, tmp_path):
     assert len(as_the_workflow_reads()[0].segments) == 7
     assert len([path for path in Path("data/raw/mine").rglob("*.*") if path.is_file()]) == 7
 
+    with zipfile.ZipFile(tmp_path / "in/more.zip", "w") as archive:
+        archive.writestr("d/run_1.csv", export(9))
+    said = adder("mine", str(tmp_path / "in/more.zip"), "--replace")
+    assert "in/more.zip/d/run_1.csv is still left out" in said
+
 
 def test_unlabelled_recordings_are_a_cohort_until_they_get_a_label(adder, tmp_path):
     folder = write(tmp_path / "in", {"a.csv": export(0)})

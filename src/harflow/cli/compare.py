@@ -8,7 +8,10 @@ import typer
 def compare(
     old: Annotated[str, typer.Argument(metavar="REV", help="A git revision or a DVC experiment.")],
     new: Annotated[
-        str | None, typer.Argument(metavar="[REV]", help="Another. Default: the working tree.")
+        str | None,
+        typer.Argument(
+            metavar="[REV]", help="The revision to compare it with. Default: the working tree."
+        ),
     ] = None,
     study: Annotated[
         str | None, typer.Option(help="The study, in place of config/config.yaml's.")

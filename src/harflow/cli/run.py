@@ -28,6 +28,9 @@ def run(
     """Run a study on all cores. Other arguments, such as --cores or --profile, go to Snakemake."""
     if not Path("Snakefile").exists():
         raise HarflowError("this folder is no harflow project. Make one with `harflow init DIR`.")
+    from harflow.project.layout import check_workflow_version
+
+    check_workflow_version(Path())  # an older project's rules may fail before their own check
     command = [sys.executable, "-m", "snakemake", *context.args]
     given = "SNAKEMAKE_PROFILE" in os.environ or any(a.startswith(CAPACITY) for a in context.args)
     if not given:

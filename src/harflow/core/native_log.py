@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
 
-GREETING = re.compile(rb"INFO: Created|I\d{4} |WARNING: All log messages before absl")
+GREETING = re.compile(
+    rb"INFO: Created|I\d{4} |WARNING: All log messages before absl|fully_quantize: "
+)
 
 _redirecting = RLock()
 

@@ -203,7 +203,8 @@ def _recover(folder: Path) -> bool:
                 (folder / name).rmdir()
         applying.replace(planned)
     if planned.exists():
-        for staging in {Path(FileChange(*step).staged).parent for step in read_json(planned)["steps"]}:
+        steps = [FileChange(*step) for step in read_json(planned)["steps"]]
+        for staging in {Path(step.staged).parent for step in steps}:
             remove(folder / staging)
     for path in folder.glob(f"*{PLANNED}"):  # with the scratch file of one that was being written
         path.unlink()

@@ -36,6 +36,7 @@ def run_study(name: str, *, cores: int | None = None) -> dict[str, pd.DataFrame]
     -------
     dict of DataFrame
         Each table of `results/NAME/tables/` by its name, such as `"scores"`, and `"predictions"`.
+        A cohort's tables go by their summary too, as in `"cohort/days"`.
 
     Examples
     --------
@@ -60,6 +61,8 @@ def run_study(name: str, *, cores: int | None = None) -> dict[str, pd.DataFrame]
         raise HarflowError(f"the study '{name}' failed: {''.join(errors or said[-5:]).strip()}")
     folder = project / RESULTS / name
     tables = {path.stem: _read_table(path) for path in sorted(folder.glob("tables/*.csv"))}
+    for path in sorted(folder.glob("summaries/*/*.csv")):
+        tables[f"{path.parent.name}/{path.stem}"] = _read_table(path)
     return tables | {"predictions": pd.read_parquet(folder / "predictions.parquet")}
 
 

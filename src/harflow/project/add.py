@@ -8,7 +8,7 @@ from harflow.core.errors import HarflowError
 from harflow.core.transaction import Transaction, changing
 from harflow.core.validation import validate
 from harflow.project import first_study
-from harflow.project.add_options import PER_PATH, Request, plan_options, flag_warnings
+from harflow.project.add_options import PER_PATH, Request, flag_warnings, plan_options
 from harflow.project.copying import INTERVALS, Copies, check_exist
 from harflow.project.dry_read import Findings, read_dataset
 from harflow.project.editing import updated

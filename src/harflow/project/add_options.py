@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from harflow.core.files import safe_name
 from harflow.project.copying import INTERVALS, Copies, place_of
 from harflow.reading.collection.wildcard import pattern_for
 from harflow.reading.options import Names, Options, Reading
+from harflow.reading.warning_groups import listed
 
 PER_PATH = set(Reading.model_fields)
 
@@ -92,6 +94,12 @@ def flag_warnings(
                 f"{name} is read with the {keys} of the file that it replaces. If that "
                 "no longer holds, add it again with the right flags."
             )
+    for name in again:
+        if inside := [each for each in after.ignore if each.startswith(f"{name}/")]:
+            yield f"{listed(inside)} is still left out, by the dataset's `ignore`."
+        subject = before.paths[name].subject if name in before.paths else None
+        if subject and name in copies.new and not name.startswith(f"{safe_name(subject)}/"):
+            yield f"{name} counts as '{subject}', as the dataset's `paths` say."
     earlier = {key for entry in before.paths.values() for key in entry.model_fields_set}
     for key in ("signs", "units", "time_unit"):  # a file that needs another one is refused
         if key in earlier and any(key not in reading(after, n) for n in own if n in copies.new):

@@ -51,12 +51,15 @@ def read(folder: Path, files: Sequence[str], options: Options, report: ReadRepor
         samples = sum(len(passage.signals) for passage in recording.passages)
         seconds[subject] += round(samples / recording.rate)
         for table in recording.tables:
-            owners[table.rows.file].add(subject)
+            owners[table.rows.file].add(recording.subject)
     collection.namer.warn_of_merging(report)
     report.warnings = merged(report.warnings, {member.name for member in collection.members})
+    by_name = participants_in(
+        visible_files(folder), options.model_copy(update={"merge_subjects": {}})
+    )
     subjects = {
         file: min(owners[file])
-        for who in participants_in(visible_files(folder), options)
+        for who in by_name
         for file in who.members
         if len(owners[file]) == 1 and who.subject not in owners[file]
     }

@@ -55,23 +55,21 @@ class Revision:
 
     def scores(self, study: str) -> pd.DataFrame:
         """By cell: `caution`, `accuracy`, and the accuracy of each subject."""
-        tables = []
-        for name in ("scores", "per_subject"):
-            path = RESULTS / study / "tables" / f"{name}.csv"
-            if (content := self.read(path)) is None:
-                remedy = "Compare a commit that holds it" if self.commit else "Run the study first"
-                raise HarflowError(f"{self.name} has no {path}. {remedy}, or give --study.")
-            try:
-                table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
-                tables.append(table.set_index(CELL_ID))
-                if name == "scores":
-                    tables[0] = tables[0][["caution", "accuracy"]]
-            except (KeyError, ValueError) as error:
-                raise HarflowError(f"{path} is damaged in {self.name}. Run it again.") from error
-        subjects = [name for name in tables[1] if name.startswith(SUBJECT_PREFIX)]
-        joined = tables[0].join(tables[1][subjects])
+        scores = self._table(study, "scores", ["caution", "accuracy"])
+        joined = scores.join(self._table(study, "per_subject").filter(regex=f"^{SUBJECT_PREFIX}"))
         numbers = joined.drop(columns="caution").apply(pd.to_numeric, errors="coerce")
         return numbers.assign(caution=joined["caution"])
+
+    def _table(self, study: str, name: str, columns: list[str] | None = None) -> pd.DataFrame:
+        path = RESULTS / study / "tables" / f"{name}.csv"
+        if (content := self.read(path)) is None:
+            remedy = "Compare a commit that holds it" if self.commit else "Run the study first"
+            raise HarflowError(f"{self.name} has no {path}. {remedy}, or give --study.")
+        try:
+            table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+            return table.set_index(CELL_ID)[columns or slice(None)]
+        except (KeyError, ValueError) as error:
+            raise HarflowError(f"{path} is damaged in {self.name}. Run it again.") from error
 
     def inputs(self, study: str) -> dict[str, Any]:
         """The study's `settings` and `data` here, and the `code` that its last run used."""
@@ -95,7 +93,8 @@ class Revision:
         """The same, as the run that made the results found them. Earlier releases kept none."""
         with suppress(ValueError, LookupError, TypeError):
             content = json.loads(self.read(RESULTS / study / inputs.INPUTS) or "")
-            return dict(content) if content["format"] == inputs.FORMAT else None
+            if content["format"] == inputs.FORMAT:
+                return {key: dict(content[key]) for key in ("settings", "data", "code")}
         return None
 
     def code_changed_since(self, old: "Revision") -> list[str]:

@@ -219,7 +219,7 @@ def _check_zones(intervals: list[Interval], recording: Recording, report: ReadRe
         )
     if is_named and all(interval.start.seconds > DATED for interval in local):
         return
-    offsets = {time.utcoffset() for time in clock.at([0, _duration(recording)])} if clock else ()
+    offsets = {time.utcoffset() for time in clock.at([0, duration_of(recording)])} if clock else ()
     if local and max(len(timing.zones), len(offsets)) > 1:
         raise HarflowError(
             f"{local[0].place}: {recording.source} changes its offset from UTC. Write the "
@@ -234,7 +234,7 @@ def _check_zones(intervals: list[Interval], recording: Recording, report: ReadRe
         )
 
 
-def _duration(recording: Recording) -> float:
+def duration_of(recording: Recording) -> float:
     last = recording.passages[-1]
     return last.start + len(last.signals) / recording.rate
 
@@ -266,7 +266,7 @@ def _placed(
         if clock and clock.zone:
             zone = (clock.start.utcoffset() or timedelta()).total_seconds()
         # A file may count from 0, and give the time of its start apart.
-        is_of_day = intervals[0].start.is_text and spans.min() > _duration(recording)
+        is_of_day = intervals[0].start.is_text and spans.min() > duration_of(recording)
         stamps = (clock.instants if clock and (stamps[0] > DATED or is_of_day) else stamps).copy()
         stamps += zone * (stamps[0] > DATED or not clock)
         spans = spans + zone * is_absolute
@@ -292,7 +292,7 @@ def _origins(
     """Each run's start on the clock of undated intervals: the file's own, or from its start."""
     first, last = spans.min(), spans.max()
     starts = np.array([passage.start for passage in recording.passages])
-    duration = _duration(recording)
+    duration = duration_of(recording)
     if abs(stamps[0]) < SLACK_S and np.all(np.diff(stamps) > 0):
         return stamps
     if abs(stamps[0]) < SLACK_S and not interval.start.is_text and last <= duration + SLACK_S:

@@ -12,8 +12,8 @@ from harflow.core.digests import visible_files
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import Member, walk
 from harflow.reading.clocks.aligning import Run
-from harflow.reading.collection.deduplication import Recorded, without_copies
 from harflow.reading.collection.corrections import CORRECTIONS, Corrections
+from harflow.reading.collection.deduplication import Recorded, without_copies
 from harflow.reading.collection.edge_impulse import INFO_LABELS, Listed, listed_files
 from harflow.reading.collection.intervals import Interval, read_intervals, with_own_files
 from harflow.reading.collection.labelling import Labeller, overlaid
