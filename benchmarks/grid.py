@@ -70,7 +70,11 @@ def measure(scratch: Path, classifiers: Sequence[str] = tuple(CLASSIFIERS)) -> I
     project = Project.copy_of_checkout(scratch / "project")
     (project.root / "data/raw/hapt").mkdir()
     (project.root / "data/raw/hapt/hapt.zip").symlink_to(archive_of("hapt"))
-    axes = {"windows": WINDOWS, "features": FEATURES, "classifiers": list(classifiers)}
+    axes: dict[str, list] = {
+        "windows": WINDOWS,
+        "features": FEATURES,
+        "classifiers": list(classifiers),
+    }
     axes["protocols"] = PROTOCOLS
     project.use_study(
         {

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from harflow.cli.main import cli
 from harflow.core.errors import HarflowError
 from harflow.reading.options import Options
-from harflow.reading.recordings import recordings_at
+from harflow.reading.recordings import read_recordings
 from harflow.signals.stretches import ReadReport
 
 T = clock()
@@ -87,7 +87,7 @@ def test_another_column_may_hold_the_date(tmp_path, titles, columns, start):
 def test_one_trial_s_date_is_not_given_to_the_next(tmp_path):
     columns = np.r_[T, T + 0.001], noon() + dated("2026-07-02"), ["a"] * 200 + ["b"] * 200
     write(tmp_path, {"a.csv": table("time,datetime,trial,ax,ay,az", *columns, acc(columns[0]))})
-    assert [each.clock for each in recordings_at(tmp_path, Options(), ReadReport())] == [None] * 2
+    assert [each.clock for each in read_recordings(tmp_path, Options(), ReadReport())] == [None] * 2
 
 
 def test_a_date_whose_order_is_open_is_doubted(tmp_path):
@@ -164,7 +164,7 @@ def test_reading_goes_on_past_a_refused_recording(tmp_path):
     good, bad = table(HEADER, T, acc(T)), table("acc_x,acc_y,acc_z", acc(T))
     write(tmp_path, {"a.csv": bad, "b.csv": good, "c.csv": bad})
     refused = []
-    found = recordings_at(tmp_path, Options(), ReadReport(), lambda *each: refused.append(each))
+    found = read_recordings(tmp_path, Options(), ReadReport(), lambda *each: refused.append(each))
     assert [recording.name for recording in found] == ["b"]
     assert [(files[0].name, isinstance(error, HarflowError)) for files, error in refused] == [
         ("a.csv", True),

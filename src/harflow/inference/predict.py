@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ import pyarrow as pa
 from harflow.core.errors import HarflowError
 from harflow.inference.dropout import DropoutMonitor
 from harflow.inference.input_adapter import InputAdapter
-from harflow.inference.stream import Recogniser
 from harflow.inference.timeline import elapsed
 from harflow.reading.clocks.wall_clock import WallClock
 from harflow.reading.progress import progress
@@ -21,6 +20,9 @@ from harflow.reading.series import Series
 from harflow.signals.channels import Layout
 from harflow.signals.resampling import ratio, resample_blocks
 from harflow.signals.windows import Windows, slide
+
+if TYPE_CHECKING:
+    from harflow.inference.model import Model
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +64,7 @@ def trial_of(
 
 
 def predict_trials(
-    model: Recogniser, trials: Iterable[Trial], source: str, smoothing: str
+    model: "Model", trials: Iterable[Trial], source: str, smoothing: str
 ) -> pd.DataFrame:
     def decide(batches: Iterator[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """Of one trial. Smoothing carries on across its gaps, as it does when it is scored."""
@@ -73,7 +75,7 @@ def predict_trials(
 
 
 def window_table(
-    model: Recogniser, trials: Iterable[Trial], source: str, decide: Decide
+    model: "Model", trials: Iterable[Trial], source: str, decide: Decide
 ) -> pd.DataFrame:
     tables, short, warnings, judged = [], [], set(), []
     for trial in trials:
@@ -118,7 +120,7 @@ def _doubts_about_gravity(trials: list[tuple[str, float, HarflowError | None]]) 
 class _Cutter:
     """One trial's windows."""
 
-    def __init__(self, model: Recogniser, trial: Trial, source: str) -> None:
+    def __init__(self, model: "Model", trial: Trial, source: str) -> None:
         self._trial, self._place = trial, _place(source, trial)
         self._rate, self._window, self._step = model.rate, model.window, model.step
         self._channels = len(model.channels)
@@ -151,7 +153,9 @@ class _Cutter:
         recent = np.empty((0, len(self.adapter.layout.channels)), np.float32)
         start = 0  # of the next window, counted from the first of `recent`
         for block in resample_blocks(picked, self._trial.layout.rate, self._rate):
-            recent = np.concatenate([recent, block], out=_rows_like(recent, len(block)))
+            # Row after row in memory, from which windows are copied fastest.
+            rows = np.empty((len(recent) + len(block), recent.shape[1]), np.float32)
+            recent = np.concatenate([recent, block], out=rows)
             starts = np.arange(start, len(recent) - self._window + 1, self._step)
             yield Windows(recent, starts, self._window, self.adapter.layout)
             start += len(starts) * self._step
@@ -187,11 +191,6 @@ def _one_ahead(parts: Iterator[Windows]) -> Iterator[Windows]:
         while (part := coming.result()) is not None:
             coming = pool.submit(next, parts, None)
             yield part
-
-
-def _rows_like(signals: np.ndarray, more: int) -> np.ndarray:
-    """Row after row in memory, from which windows are copied fastest."""
-    return np.empty((len(signals) + more, signals.shape[1]), np.float32)
 
 
 def _repeated(text: str, count: int) -> Any:

@@ -60,9 +60,7 @@ def side_by_side(paths: Iterable[Path]) -> list[list[Path]]:
 
 
 def recordings_of(
-    paths: Sequence[Path],
-    options: Options,
-    on_error: OnError | None = None,
+    paths: Sequence[Path], options: Options, on_error: OnError | None = None
 ) -> list[Recording]:
     """Of one path, or of files side by side."""
     report = ReadReport()
@@ -78,9 +76,7 @@ def recordings_of(
 
 
 def trials_in(
-    paths: Sequence[Path],
-    options: Options,
-    on_error: OnError | None = None,
+    paths: Sequence[Path], options: Options, on_error: OnError | None = None
 ) -> list[Trial]:
     """The files' labels are ignored."""
     recordings, trials = recordings_of(paths, options, on_error), []
@@ -107,15 +103,8 @@ def trials_in(
 def trial_from(recording: Recording, file: str) -> Trial:
     runs = [(passage.start, passage.signals) for passage in recording.passages]
     is_calibrated = recording.tables[0].rows.source.is_calibrated
-    return Trial(
-        file,
-        recording.subject,
-        recording.trial,
-        recording.layout,
-        runs,
-        recording.clock,
-        is_calibrated,
-    )
+    names = file, recording.subject, recording.trial
+    return Trial(*names, recording.layout, runs, recording.clock, is_calibrated)
 
 
 def read_trials(path: Path, settings: dict[str, Any]) -> list[Trial]:

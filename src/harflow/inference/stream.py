@@ -1,7 +1,7 @@
 """Classifying samples as they arrive, in constant memory."""
 
 import logging
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,12 @@ from harflow.inference.counts import LiveCounter
 from harflow.inference.dropout import DropoutMonitor
 from harflow.inference.input_adapter import InputAdapter
 from harflow.inference.timeline import MinimumBoutFilter, Span
-from harflow.models.postprocessing import Postprocessor
 from harflow.signals.channels import Layout
 from harflow.signals.resampling import StreamResampler
 from harflow.signals.windows import Windows, slide
+
+if TYPE_CHECKING:
+    from harflow.inference.model import Model
 
 log = logging.getLogger(__name__)
 
@@ -24,33 +26,12 @@ SOURCE = "the stream"
 WINDOWS_TO_FIND_GRAVITY = 5
 
 
-class Recogniser(Protocol):
-    """What a stream needs of a model."""
-
-    manifest: dict[str, Any]
-    activities: tuple[str, ...]
-    counts: dict[str, str | None]
-    channels: tuple[str, ...]
-    rate: float
-    window: int
-    step: int
-    _decider: Postprocessor
-
-    def _outputs(self, windows: ArrayLike) -> np.ndarray: ...
-
-
-def window_span(model: Recogniser, origin: float, start: int, best: int, confidence: float) -> Span:
-    """The answer for the window that begins `start` samples after the time `origin`."""
-    begins, ends = (origin + sample / model.rate for sample in (start, start + model.window))
-    return Span(begins, ends, model.activities[best], float(confidence))
-
-
 class Stream:
     """Made by `Model.stream`. Times count seconds from the first sample."""
 
     def __init__(
         self,
-        model: Recogniser,
+        model: "Model",
         layout: Layout,
         smooth: bool,
         lasting: MinimumBoutFilter,
@@ -160,4 +141,5 @@ class Stream:
         if self._smooth:
             outputs = self._belief = model._decider.update(self._belief, outputs)
         (best,), (confidence,) = model._decider.decide(outputs[None])
-        self._held.append(window_span(model, self._origin, start, best, confidence))
+        begins, ends = (self._origin + at / model.rate for at in (start, start + model.window))
+        self._held.append(Span(begins, ends, model.activities[best], float(confidence)))

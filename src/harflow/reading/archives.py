@@ -40,20 +40,16 @@ class Member:
     """One file. It stays readable after the walk has moved on or ended."""
 
     name: str  # a posix path; `a.zip/b.csv` is inside `a.zip`, and `b.csv.gz` appears as `b.csv`
-    _size: int | None  # None where only unpacking tells
+    known_size: int | None  # None where only unpacking tells
     _opener: Callable[[], Any] = field(repr=False, compare=False)
 
     @cached_property
     def size(self) -> int:
         """Unpacked, in bytes. For a gzipped file, that takes a pass over all of it."""
-        if self._size is not None:
-            return self._size
+        if self.known_size is not None:
+            return self.known_size
         with self.open() as stream:
             return sum(map(len, iter(partial(stream.read, BLOCK_BYTES), b"")))
-
-    @property
-    def known_size(self) -> int | None:
-        return self._size
 
     @property
     def path(self) -> PurePosixPath:

@@ -1,4 +1,4 @@
-"""What the readers of devices' binary files share. Their libraries are an optional extra."""
+"""What the readers of binary files share. The devices' libraries are an optional extra."""
 
 import importlib
 import tempfile
@@ -17,23 +17,27 @@ TITLES = {"acceleration": "acc_{} (g)", "gyroscope": "gyro_{} (deg/s)"}
 
 
 @contextmanager
+def explained(name: str, kind: str, remedy: str = "Export it again.") -> Iterator[None]:
+    try:
+        yield
+    except (HarflowError, MemoryError):
+        raise
+    except Exception as error:  # these libraries raise whatever their parsers meet
+        raise HarflowError(f"{name} is no readable {kind} ({error}). {remedy}") from error
+
+
+@contextmanager
 def library(name: str, member: Member, device: str) -> Iterator[Any]:
+    export = "or export it as CSV with the device's software."
     try:
         module = importlib.import_module(name)
     except ImportError as error:
         raise HarflowError(
             f"{member.name} is {device}'s binary file. To read it, run `pip install "
-            "'harflow[devices]'`, or export it as CSV with the device's software."
+            f"'harflow[devices]'`, {export}"
         ) from error
-    try:
+    with explained(member.name, f"{device} file", f"Download it from the device again, {export}"):
         yield module
-    except (HarflowError, MemoryError):
-        raise
-    except Exception as error:  # these libraries raise whatever their parsers meet
-        raise HarflowError(
-            f"{member.name} is no readable {device} file ({error}). Download it from the device "
-            "again, or export it as CSV with the device's software."
-        ) from error
 
 
 def read_in_parts(

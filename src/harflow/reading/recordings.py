@@ -67,15 +67,13 @@ class Recording:
 
 
 def read_recordings(
-    path: Path, options: Options | None = None, report: ReadReport | None = None
+    path: Path,
+    options: Options | None = None,
+    report: ReadReport | None = None,
+    on_error: OnError | None = None,
 ) -> list[Recording]:
-    return list(recordings_at(path, options or Options(), report or ReadReport()))
-
-
-def recordings_at(
-    path: Path, options: Options, report: ReadReport, on_error: OnError | None = None
-) -> Iterator[Recording]:
-    return recordings_in(list(walk(path)), options, report, companions(path), on_error)
+    options, report = options or Options(), report or ReadReport()
+    return list(recordings_in(list(walk(path)), options, report, companions(path), on_error))
 
 
 def companions(path: Path) -> list[Member]:

@@ -203,12 +203,6 @@ def where(mask: Series) -> Series:
     return Range(0, len(mask)) if tape is None else tape.series()
 
 
-def rows_where(mask: Series) -> np.ndarray:
-    """As `where`, for a mask that is seldom true."""
-    found = [rows.start + np.flatnonzero(mask[rows]) for rows in mask.spans()]
-    return np.concatenate([np.empty(0, int), *found])
-
-
 def true_runs(mask: Series, shortest: int) -> list[tuple[int, int]]:
     """The start and stop of each run of at least so many true rows."""
     runs, start = [], 0

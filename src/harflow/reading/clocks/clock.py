@@ -9,7 +9,7 @@ import numpy as np
 
 from harflow.core.errors import HarflowError
 from harflow.reading.clocks.dejittering import Dejitterer, may_be_bunched
-from harflow.reading.series import Range, Series, Spool, Tape, joined, rows_where, where
+from harflow.reading.series import Range, Series, Spool, Tape, joined, where
 
 # Phones deliver a sample or two late, or not at all. Anything longer is a gap.
 GAP_SECONDS = 0.1
@@ -92,7 +92,7 @@ def read_clock(
         cuts = gaps[slice(*np.searchsorted(gaps, [start, stop]))] - start
         if late or repeated:
             own = _in_order(own, spool)
-            cuts = rows_where(own.time.steps().map(lambda steps: steps > limit)) + 1
+            cuts = where(own.time.steps().map(lambda steps: steps > limit)).whole() + 1
         bounds = pairwise([0, *cuts.tolist(), len(own.time)])
         pieces += [Piece(own.rows.part(a, b), own.time.part(a, b), epoch) for a, b in bounds]
     dropped = {"repeated time stamp": len(time) - sum(len(piece.time) for piece in pieces)}

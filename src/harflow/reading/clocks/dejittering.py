@@ -133,10 +133,20 @@ def _by_ticks(file: str, time: np.ndarray) -> Dejittered:
         )
     periods = np.where(opens | closes, period, np.r_[ticks, tick] / counts)
     starts = time[firsts] + np.where(opens & ~closes, tick - counts * period, 0)
-    within = np.arange(len(time)) - np.repeat(firsts, counts)
-    return Dejittered(
-        np.repeat(starts, counts) + within * np.repeat(periods, counts), firsts, COARSE
-    )
+    return Dejittered(_spread(starts, counts, periods), firsts, COARSE)
+
+
+def from_first_samples(stamps: np.ndarray, counts: np.ndarray, slack: float) -> np.ndarray:
+    """Each sample's time, where the device itself stamps the first of each packet."""
+    periods = np.diff(stamps, append=np.inf) / counts
+    usual = np.median(periods[:-1]) if len(stamps) > 1 else 0
+    periods[~(np.abs(periods - usual) <= slack * usual)] = usual  # before a loss, and at the end
+    return _spread(stamps, counts, periods)
+
+
+def _spread(starts: np.ndarray, counts: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.asarray(np.repeat(starts, counts) + within * np.repeat(periods, counts))
 
 
 def _by_packets(file: str, time: np.ndarray) -> Dejittered | None:

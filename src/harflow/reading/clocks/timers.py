@@ -16,7 +16,6 @@ from harflow.reading.options import Options
 from harflow.reading.series import Range, Series, joined
 from harflow.reading.tables.cells import Cells, ScantError
 from harflow.reading.tables.columns import Column
-from harflow.reading.tables.numbers import as_numbers
 from harflow.reading.tables.plan import Group, TablePlan
 from harflow.reading.tables.preamble import only_rate, stated_rates
 from harflow.reading.units.spellings import unit
@@ -142,7 +141,7 @@ class _TextTimer:
         self._has_hours |= bool(fields.has_hours[valid].any())
         self._is_short &= bool(fields.is_short[valid].all())
         known = [self._dates.setdefault(date, len(self._dates)) for date in fields.dates]
-        unreadable = np.array([bool(date) and not times.is_date(date) for date in fields.dates])
+        unreadable = np.isnan([times.day_of(date, False) if date else 0 for date in fields.dates])
         seconds = np.where(unreadable[fields.date], np.nan, fields.seconds)
         return [seconds, np.array(known, np.int32)[fields.date]]
 
@@ -176,10 +175,7 @@ class _NumberTimer:
             _rate(plan, options)
 
     def read(self, cells: Cells) -> list[np.ndarray]:
-        return [self._numbers(cells, self._clock.index)]
-
-    def _numbers(self, cells: Cells, index: int) -> np.ndarray:
-        return as_numbers(cells.name, index, cells.columns[index], self._plan.marks[index])
+        return [self._plan.numbers(cells, self._clock)]
 
     def seconds(self, parts: list[list[Series]]) -> Seconds:
         plan, options, stamps = self._plan, self._options, [part[0] for part in parts]
@@ -222,14 +218,10 @@ class _NumberTimer:
     def _to_wall_clock(self, factor: float, timing: TimeBase) -> tuple[float, TimeBase]:
         """One offset for all of a table's clocks, so that they stay in step."""
         plan, index, first = self._plan, self._plan.source.wall_clock, self._plan.groups[0].clock
-        if (
-            index is None
-            or first is None
-            or not times.looks_like_text_time(plan.head.columns[index])
-        ):
+        if index is None or not (first and times.looks_like_text_time(plan.head.columns[index])):
             return 0, timing
         wall = times.read_stamps(plan.head.columns[index])
-        offsets = wall.seconds - self._numbers(plan.head, first.index) * factor
+        offsets = wall.seconds - plan.numbers(plan.head, first) * factor
         if np.isnan(offsets).all():
             return 0, timing
         timing = replace(timing, is_text=True, is_local=True, zones=_offsets(wall.zones))

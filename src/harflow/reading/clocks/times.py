@@ -158,10 +158,6 @@ def day_of(date: str, day_first: bool) -> float:
     return np.nan if pd.isna(stamp) else float(stamp.timestamp() / DAY)
 
 
-def is_date(text: str) -> bool:
-    return not np.isnan(day_of(text, False))
-
-
 def days_of(dates: list[str], in_order: bool) -> tuple[np.ndarray, np.ndarray, bool | None]:
     """Month first and day first, which are the same once the order is known; and that order."""
 

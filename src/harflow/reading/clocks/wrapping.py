@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harflow.reading.series import Series, rows_where, shifted
+from harflow.reading.series import Series, shifted, where
 
 DAY = 86400
 CLOCK_RANGES = (2**16, 2**24, 2**32)
@@ -11,7 +11,7 @@ COUNTER_RANGES = (2**8, *CLOCK_RANGES)
 
 def unwrapped(values: Series, ranges: tuple[float, ...], slack: float) -> Series:
     """A step back by one of `ranges`, less a share of it up to `slack`, is a step on."""
-    rows = rows_where(values.steps().map(lambda steps: steps < -min(ranges) * (1 - slack)))
+    rows = where(values.steps().map(lambda steps: steps < -min(ranges) * (1 - slack))).whole()
     if not len(rows):
         return values
     steps = values.steps().pick(Series.of(rows)).whole()
@@ -50,7 +50,7 @@ def unseen_skips(counter: Series, time: Series) -> int:
     if np.mean(np.abs(sample / usual - 1) < 0.1) < 0.9:
         return 0
     unseen = counter.steps().map(lambda counts, step: (counts > 1) & (step < 1.5 * usual), steps)
-    return len(rows_where(unseen))
+    return len(where(unseen))
 
 
 def clock_digits(sample: np.ndarray) -> int | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from harflow.reading import binary
 from harflow.reading.archives import Member
+from harflow.reading.clocks.dejittering import from_first_samples
 from harflow.reading.tables.cells import Sheet
 from harflow.reading.tables.typed import from_columns
 
@@ -43,8 +44,5 @@ def _spread(nanoseconds: np.ndarray, blocks: int) -> np.ndarray:
     time = nanoseconds / 1e9
     if blocks < 2 or len(time) % blocks:
         return np.asarray(time)
-    starts = time.reshape(blocks, -1)[:, 0]
-    lengths, size = np.diff(starts, append=np.inf), len(time) // blocks
-    usual = np.median(lengths[:-1])
-    lengths[np.abs(lengths / usual - 1) > 0.1] = usual  # before a gap, and at the end
-    return np.ravel(starts[:, None] + lengths[:, None] * np.arange(size) / size)
+    size = len(time) // blocks
+    return from_first_samples(time[::size], np.full(blocks, size), slack=0.1)

@@ -5,19 +5,18 @@ from pathlib import PurePosixPath
 from harflow.reading.source import GENERIC, Beside, Source
 from harflow.reading.sources import (
     actigraph,
-    androsensor,
     axivity,
     core_motion,
     delsys,
     edge_impulse,
     empatica,
     geneactiv,
-    metamotion,
     microbit,
     movella,
     movesense,
     phyphox,
     physics_toolbox,
+    self_describing,
     sensor_logger,
     shimmer,
     umafall,
@@ -39,8 +38,7 @@ TABLES = (
     core_motion.describe,
     physics_toolbox.describe,
     phyphox.describe,
-    androsensor.describe,
-    metamotion.describe,
+    self_describing.describe,
 )
 JSON_READERS = (
     edge_impulse.read_json,
@@ -64,7 +62,3 @@ def source_of(head: Cells, beside: Beside) -> Source:
 def is_side_file(path: PurePosixPath, beside: Beside) -> bool:
     """Whether an app exports it beside the motion sensors' files."""
     return any(test(path, beside) for test in SIDE_FILE_TESTS)
-
-
-def is_companion(sheet: str) -> bool:
-    return sheet.lower() in map(str.lower, COMPANION_SHEETS)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from harflow.reading.clocks.dejittering import from_first_samples
 from harflow.reading.source import Source
 from harflow.reading.tables.cells import Sheet
 from harflow.reading.tables.typed import from_columns
@@ -32,14 +33,9 @@ def _packets(value: Any, depth: int) -> Iterator[dict[str, Any]]:
 
 
 def _sheet(name: str, title: str, packets: list[tuple[float, list[Any]]]) -> Sheet:
-    """A stamp is that of its packet's first sample, on the sensor's own clock."""
     stamps = np.array([stamp for stamp, _ in packets], float)
     counts = np.array([len(samples) for _, samples in packets])
-    periods = np.diff(stamps, append=np.inf) / counts
-    usual = np.median(periods[:-1]) if len(packets) > 1 else 0
-    periods[~(np.abs(periods - usual) <= 0.25 * usual)] = usual  # before a loss, and at the end
-    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    columns = {"time (ms)": np.repeat(stamps, counts) + within * np.repeat(periods, counts)}
+    columns = {"time (ms)": from_first_samples(stamps, counts, slack=0.25)}
     for axis in "xyz":
         values = [sample[axis] for _, samples in packets for sample in samples]
         columns[title.format(axis)] = np.array(values, float)

@@ -112,10 +112,10 @@ class _Body:
                     null_values=_NULLS,
                     decimal_point="," if marks == {","} else ".",
                 ),
-            )
+            ).combine_chunks()
         except pa.ArrowInvalid:
             return None
-        found = {i: _one_chunk(column) for i, column in zip(types, table.columns, strict=True)}
+        found = {i: column.chunk(0) for i, column in zip(types, table.columns, strict=True)}
         for index in found.keys() - wanted.numbers.keys():
             found[index] = pc.utf8_trim(found[index], PADDING)
             if b'"' in block and pc.any(pc.match_substring(found[index], '"')).as_py():
@@ -123,7 +123,8 @@ class _Body:
         rows = len(table)
         if rows != np.count_nonzero(np.frombuffer(block, np.uint8) == 10) + (block[-1:] != b"\n"):
             return None
-        if len(beyond) and self._size > self._head.heading.room and _is_filled(found[width]):
+        may_spill = len(beyond) and self._size > self._head.heading.room
+        if may_spill and pc.max(pc.binary_length(found[width])).as_py():
             return None
         if all(found[i].null_count for i in wanted.numbers) and self._has_blank_row(block):
             return None
@@ -133,14 +134,6 @@ class _Body:
     def _has_blank_row(self, block: bytes) -> bool:
         blank = rb"\n[\t \"%b]+\r?(\n|$)" % re.escape(self._separator).encode()
         return bool(re.search(blank, b"\n" + block))
-
-
-def _one_chunk(column: pa.ChunkedArray) -> pa.Array:
-    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-
-
-def _is_filled(column: pa.Array) -> bool:
-    return bool(pc.max(pc.binary_length(column)).as_py())
 
 
 def _lines(name: str, block: bytes, before: int) -> pa.Array:

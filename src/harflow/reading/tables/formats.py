@@ -5,7 +5,6 @@ import json
 import re
 import zipfile
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +12,7 @@ import pyarrow as pa
 
 from harflow.core.errors import HarflowError
 from harflow.reading.archives import ALWAYS_ALLOWED_BYTES, MAX_EXPANSION, Member
+from harflow.reading.binary import explained
 from harflow.reading.progress import progress
 from harflow.reading.sources import known
 from harflow.reading.tables import documents, typed
@@ -52,13 +52,13 @@ def read_sheets(member: Member, encoding: str | None) -> list[Sheet]:
     if start.startswith(b"PAR1"):
         return [_parquet(member)]
     if start.startswith(b"\xd0\xcf\x11\xe0") and suffix == ".xls":
-        with _explained(name, "xls workbook"):
+        with explained(name, "xls workbook"):
             return _workbook(name, _xls_rows(member))
     if start.startswith(b"PK\x03\x04"):
         content = _whole(member)
         if b"xl/" not in content and suffix != ".xlsx":
             raise NoSensorsError(f"{name} is no xlsx workbook. Export recordings as CSV.")
-        with _explained(name, "xlsx workbook"):
+        with explained(name, "xlsx workbook"):
             return _workbook(name, _xlsx_rows(name, content))
     is_json = suffix in (".json", ".jsonl", ".ndjson")
     try:
@@ -93,21 +93,11 @@ def _check_size(name: str, unpacked: int, packed: int) -> None:
         )
 
 
-@contextmanager
-def _explained(name: str, kind: str) -> Iterator[None]:
-    try:
-        yield
-    except (HarflowError, MemoryError):
-        raise
-    except Exception as error:  # these libraries raise whatever their parsers meet
-        raise HarflowError(f"{name} is no readable {kind} ({error}). Export it again.") from error
-
-
 def _parquet(member: Member) -> Sheet:
     import pyarrow.parquet as pq
 
     def read() -> Iterator[dict[str, pa.Array]]:
-        with _explained(member.name, "Parquet file"), member.open() as stream:
+        with explained(member.name, "Parquet file"), member.open() as stream:
             file = pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
             fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
             with progress(f"reading {member.name}", file.metadata.num_rows) as advance:
@@ -115,7 +105,7 @@ def _parquet(member: Member) -> Sheet:
                     yield {_title(field): batch[field.name] for field in fields}
                     advance(len(batch))
 
-    with _explained(member.name, "Parquet file"):
+    with explained(member.name, "Parquet file"):
         return typed.from_columns(member.name, read, is_long=member.size > 16 << 20)
 
 
@@ -128,7 +118,7 @@ def _title(field: pa.Field) -> str:
 def workbook_rows(member: Member) -> list[tuple[str, list[Any]]]:
     """Each sheet's title and rows."""
     is_xls = member.path.suffix.lower() == ".xls"
-    with _explained(member.name, "workbook"):
+    with explained(member.name, "workbook"):
         return list(_xls_rows(member) if is_xls else _xlsx_rows(member.name, _whole(member)))
 
 
@@ -163,7 +153,7 @@ def _xls_rows(member: Member) -> Iterator[tuple[str, list[Any]]]:
 def _workbook(name: str, pages: Iterator[tuple[str, list[Any]]]) -> list[Sheet]:
     sheets, notes = [], {}
     for title, rows in pages:
-        if known.is_companion(title):
+        if title.lower() in map(str.lower, known.COMPANION_SHEETS):
             notes[title.lower()] = [list(map(typed.as_text, row)) for row in rows[:MOST_NOTE_ROWS]]
             continue
         width = min(max(map(len, rows), default=0), MAX_COLUMNS + 1)

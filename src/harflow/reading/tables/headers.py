@@ -75,6 +75,7 @@ class Meaning(NamedTuple):
     is_loose: bool = False  # its words were picked out of others, so it may be something else
 
 
+@lru_cache(4096)
 def squashed(title: str) -> str:
     """Lower-case letters and digits, without the unit."""
     return re.sub(r"[^a-z0-9]", "", name_and_unit(title)[0].lower())

@@ -18,15 +18,14 @@ from harflow.reading.tables.cells import Cells, NoSensorsError
 from harflow.reading.tables.columns import ROLES, Column, name_columns
 from harflow.reading.tables.headers import meaning_of, squashed, stem_and_axis
 from harflow.reading.tables.long import key_columns
-from harflow.reading.tables.numbers import decimal_marks, is_missing, matches, parse_numbers
+from harflow.reading.tables.numbers import as_numbers, decimal_marks, is_missing, matches
 from harflow.reading.units.magnitudes import ACCELERATION_UNITS
 from harflow.reading.warning_groups import Routine
 from harflow.signals.channels import STANDARD_GRAVITY, kind_of, sensor_of
 from harflow.signals.stretches import ReadReport
 
-SENDERS_COUNTER = re.compile(
-    r"(?i)packet|pkt|seq|counter"
-)  # a mere index skips where rows were cut
+# A mere index is none: it skips where rows were cut.
+SENDERS_COUNTER = re.compile(r"(?i)packet|pkt|seq|counter")
 FEWEST_RISING_ROWS = 50  # a slow movement may rise for fewer
 BARE_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
 
@@ -49,6 +48,10 @@ class TablePlan:
     groups: list[Group]
     names: dict[str, Column]  # by role: subject, trial, label, sensor, device and unit
     marks: dict[int, str | None]  # the decimal mark of each column of numbers
+
+    def numbers(self, cells: Cells, column: Column) -> np.ndarray:
+        index = column.index
+        return as_numbers(cells.name, index, cells.columns[index], self.marks[index])
 
 
 def plan_reading(head: Cells, source: Source, options: Options, report: ReadReport) -> TablePlan:
@@ -128,7 +131,8 @@ def _assumed_titles(head: Cells, options: Options, report: ReadReport) -> list[s
         return [""] * width
     has_time = width in (4, 7)
     if has_time and not times.looks_like_text_time(head.columns[0]):
-        first = parse_numbers(head.name, dict(enumerate(head.columns)), options.decimal)[0]
+        marks = decimal_marks(dict(enumerate(head.columns)), options.decimal)
+        first = as_numbers(head.name, 0, head.columns[0], marks[0])
         has_time = len(first) > 1 and bool(np.mean(np.diff(first) >= 0) > 0.95)
     if width - has_time not in (3, 6):
         raise NoSensorsError(

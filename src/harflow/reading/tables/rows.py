@@ -19,7 +19,7 @@ from harflow.reading.tables.cells import Cells, ScantError, Sheet, Wanted
 from harflow.reading.tables.columns import Column
 from harflow.reading.tables.long import Key, Trial
 from harflow.reading.tables.names import NameColumn
-from harflow.reading.tables.numbers import as_numbers, is_missing
+from harflow.reading.tables.numbers import is_missing
 from harflow.reading.tables.plan import Group, TablePlan
 from harflow.reading.tables.totals import Totals, caption_column
 from harflow.signals.stretches import ReadReport
@@ -107,12 +107,7 @@ class _GroupReader:
         return self._empty < self._rows
 
     def add(self, cells: Cells) -> None:
-        numbers = {
-            c.index: as_numbers(
-                cells.name, c.index, cells.columns[c.index], self._plan.marks[c.index]
-            )
-            for c in (*self._motion, *self._others)
-        }
+        numbers = {c.index: self._plan.numbers(cells, c) for c in (*self._motion, *self._others)}
         stamps = self._timer.read(cells)
         keep = self._sound(cells, numbers, stamps[0])
         self._others = [c for c in self._others if not np.isnan(numbers[c.index][keep]).any()]
@@ -125,9 +120,7 @@ class _GroupReader:
                 columns[column.index] = numbers[column.index][kept].astype(np.float32)
         codes = {role: names.coded(cells, keep) for role, names in self._names.items()}
         if counter := self._group.counter:
-            mark = self._plan.marks[counter.index]
-            counts = as_numbers(cells.name, counter.index, cells.columns[counter.index], mark)
-            columns["counter"] = counts[kept]
+            columns["counter"] = self._plan.numbers(cells, counter)[kept]
         units = codes.pop("unit", None)
         if "label" in codes:
             columns["label"] = codes.pop("label")

@@ -20,7 +20,8 @@ MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_LINE_END = re.compile(rb"\n|(?<!\r)\r++(?:\n|(?=.))")
+# \n, or a run of \r with any \n after it. A search is fast only if it starts with a set of bytes.
+_LINE_END = re.compile(rb"[\r\n](?:(?<=\n)|(?<!\r\r)\r*+(?:\n|(?=.)))")
 
 
 def codec_of(name: str, start: bytes, encoding: str | None) -> str | None:

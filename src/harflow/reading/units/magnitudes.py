@@ -68,7 +68,7 @@ def sizes_of(values: np.ndarray, rate: float) -> Sizes:
     middles = np.median(values, axis=0)
     is_mid_scale = values.min() >= 0 and all(MID_SCALE[0] < m < MID_SCALE[1] for m in middles)
     spread = (high - low) / typical if typical else 0
-    is_whole = not np.any(values % 1)
+    is_whole = np.array_equal(values, np.round(values))
     return Sizes(typical, steady, peak, unrest, spread, resting, is_whole, is_mid_scale)
 
 
