@@ -24,6 +24,7 @@ DOING = {
     "summarise": "summarising",
     "cohort": "tabulating",
     "overview": "reporting",
+    "publish": "publishing",
 }
 MOST_JOBS_SHOWN = 8
 FEWEST_SECONDS_BETWEEN_LINES = 30.0

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def read_in_place(
     for table in intervals:
         copies.plan_table(table, options, Options())
     pattern, warnings = pattern_for(options.pattern, copies.files)
-    settings = options.model_dump(exclude_unset=True) | {"pattern": pattern}
+    settings: dict[str, Any] = options.model_dump(exclude_unset=True) | {"pattern": pattern}
     own = settings.get("paths", {})
     settings |= {
         "paths": own | {file: given | own.get(file, {}) for file in files},
