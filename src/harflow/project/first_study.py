@@ -4,7 +4,6 @@ import hashlib
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 
 from harflow.signals.index import WindowIndex
 from harflow.signals.recordings import Recordings
@@ -45,7 +44,9 @@ def study_text(name: str, recordings: Recordings) -> tuple[str | None, str]:
     rate = recordings.layout.rate
     segments = recordings.segments[recordings.segments["label"] != UNLABELLED]
     # The longest window that fits each activity at least once, and into most of the recording.
-    reach = min(segments.groupby("label")["length"].max().min(), _typical(segments["length"]))
+    lengths = segments["length"].to_numpy()
+    typical = np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf")
+    reach = min(segments.groupby("label")["length"].max().min(), typical)
     fitting = [s for s in WINDOW_SECONDS if SHORTEST_WINDOW <= round(s * rate) <= reach]
     seconds = (
         fitting[0] if fitting else max(WINDOW_SECONDS[0], float(np.ceil(SHORTEST_WINDOW / rate)))
@@ -89,9 +90,3 @@ def sealed(body: str) -> str:
 
 def is_unedited(text: str) -> bool:
     return text == sealed(text.partition("\n")[2])
-
-
-def _typical(lengths: pd.Series) -> int:
-    """Half of all samples lie in segments at least this long."""
-    ordered = np.sort(lengths.to_numpy())
-    return int(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
