@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from harflow.core.errors import HarflowError, invalid_choice
+from harflow.core.native_log import without_greetings
 from harflow.export.exportable import obstacle
 from harflow.export.flatbuffer import Graph, parse
 from harflow.models.base import Classifier, Examples
@@ -170,6 +171,6 @@ def _piece(
         converter.representative_dataset = lambda: (
             [values[None] for values in example] for example in zip(*calibration, strict=True)
         )
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), without_greetings():
         warnings.filterwarnings("ignore", "Statistics for quantized inputs")  # ours are float
         return parse(converter.convert())
