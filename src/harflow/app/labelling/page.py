@@ -7,12 +7,12 @@ import numpy as np
 
 from harflow.app.labelling.opening import Opened
 from harflow.app.labelling.pyramid import COLUMNS, Pyramid
-from harflow.app.labelling.table import duration_of
 from harflow.core.errors import HarflowError
 from harflow.inference.input_adapter import InputAdapter
 from harflow.inference.predict import predict_trials
 from harflow.inference.reading import trial_from
 from harflow.models.rejection.answer import UNKNOWN
+from harflow.reading.collection.labelling import duration_of
 from harflow.reading.recordings import Recording
 
 if TYPE_CHECKING:

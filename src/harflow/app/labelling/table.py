@@ -19,7 +19,7 @@ from harflow.reading.archives import walk
 from harflow.reading.collection.corrections import CORRECTIONS
 from harflow.reading.collection.intervals import Interval, read_intervals
 from harflow.reading.collection.label_tables import label_tables
-from harflow.reading.collection.labelling import DATED, placed
+from harflow.reading.collection.labelling import DATED, duration_of, placed
 from harflow.reading.options import Options
 from harflow.reading.recordings import Recording
 from harflow.reading.tables.names import plain_text
@@ -129,10 +129,6 @@ class RecordingTable:
 
 def absolute(path: Path) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100 (a link into DVC's cache keeps its name)
-
-
-def duration_of(recording: Recording) -> float:
-    return recording.passages[-1].start + len(recording.passages[-1].signals) / recording.rate
 
 
 def _is_on_a_clock(interval: Interval) -> bool:
