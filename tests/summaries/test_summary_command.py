@@ -113,6 +113,35 @@ def test_enmo_is_that_of_the_calibrated_sensor():
     assert days["enmo_mg"][0] > expected + 15 and "off gravity" in subjects["flags"][0]
 
 
+def test_clocks_that_may_shift_the_days_are_warned_of():
+    write("all/p10/1.parquet", "2026-05-04T12:00Z", spliced(walk=1))
+    write("all/p2/1.parquet", "2026-05-04T12:00Z", spliced(walk=1))
+    local = pd.DataFrame(spliced(walk=2), columns=ACC)
+    starts = pd.to_datetime(["2026-05-04 15:00", "2026-05-04 14:00"]).repeat(60 * RATE)
+    local["time"] = starts + pd.to_timedelta(local.index % (60 * RATE) / RATE, unit="s")
+    local.to_csv("all/p2/set_back.csv", index=False)
+    *_, subjects, files = summary("all", "--valid-hours", "0")
+    assert "the days of 2 files may be shifted" in Path("out/report.html").read_text()
+    assert subjects["subject"].tolist() == ["p2", "p10"]
+    assert subjects["flags"].str.contains("time zone", na=False).tolist() == [True, False]
+    assert files.loc[1, ["start_time", "end_time"]].str[11:16].tolist() == ["14:00", "15:01"]
+    *_, subjects, _ = summary("all", "--valid-hours", "0", "--timezone", "Europe/Berlin")
+    assert "shifted" not in (page := Path("out/report.html").read_text()) and "zone," not in page
+
+
+def test_a_file_of_another_subject_or_a_damaged_one_is_named_and_stops_no_other():
+    for hour, subject in (1, "ann"), (2, "bob"):
+        write(name := f"all/ann/{hour}.parquet", f"2026-05-04T0{hour}:00Z", spliced(walk=1))
+        pd.read_parquet(name).assign(subject=subject).to_parquet(name)
+    write("all/cy/1.parquet", "2026-05-04T12:00Z", spliced(walk=1))
+    Path("all/cy/2.zip").write_bytes(b"PK\x03\x04" + bytes(300))
+    _, days, _, files = summary("all")
+    assert days["wear_minutes"].tolist() == [1, 1]
+    failed = files[files["status"] == "failed"]
+    assert failed["file"].tolist() == ["all/ann/2.parquet", "all/cy/2.zip"]
+    assert all(row.warnings.startswith(row.file) for row in failed.itertuples())
+
+
 def test_poses_that_miss_a_side_are_not_calibrated_by():
     assert not calibrate(np.abs(POSES) * 1.05).is_applied
     assert calibrate(np.abs(POSES) * 1.05).error == pytest.approx(0.05)

@@ -48,7 +48,6 @@ def summary(
 ) -> None:
     """Tabulate a cohort's wear time, activities, steps and ENMO by hour, day and person."""
     from harflow.core.validation import validate
-    from harflow.inference.outputs import without_runtime_banner
     from harflow.reading import progress
     from harflow.reading.collection.wildcard import pattern_for
     from harflow.summaries.cohort import write_cohort
@@ -63,8 +62,7 @@ def summary(
     options = flags.options(pattern=pattern)
     # One folder or archive holds the participants. Of several, each is one.
     roots = [(path if len(paths) == 1 else path.parent).as_posix() for path in paths]
-    with without_runtime_banner():
-        loaded = harflow.load_model(model, trust=trust, reject=not no_unknown)
+    loaded = harflow.load_model(model, trust=trust, reject=not no_unknown)
     cohort = participants_in(files, options, roots)
 
     def people() -> Iterator[Person]:

@@ -12,7 +12,7 @@ import pandas as pd
 from PIL import Image
 
 from harflow.report.blocks import Column, Note, Part, Section, table
-from harflow.report.formatting import counted
+from harflow.report.formatting import counted, whole
 from harflow.summaries.epochs import ACTIVITY
 from harflow.summaries.settings import Settings
 
@@ -40,14 +40,8 @@ def day_pictures(minutes: pd.DataFrame) -> dict[str, str]:
     heights, pictures = (np.arange(PIXELS_HIGH)[::-1, None, None] + 0.5) / PIXELS_HIGH, {}
     for date, day in minutes.groupby(minutes["minute"].dt.normalize()):
         slots = (day["minute"] - date) // pd.Timedelta(minutes=SLOT_MINUTES)
-        so_far = (
-            day[columns]
-            .groupby(slots)
-            .sum()
-            .reindex(range(SLOTS), fill_value=0)
-            .cumsum(axis=1)
-            .to_numpy()
-        )
+        amounts = day[columns].groupby(slots).sum().reindex(range(SLOTS), fill_value=0)
+        so_far = amounts.to_numpy().cumsum(axis=1)
         shares = so_far / np.maximum(so_far[:, -1:], SLOT_MINUTES)  # an hour may come twice
         image = Image.fromarray((heights > shares).sum(axis=-1).astype(np.uint8))
         image.putpalette(palette)
@@ -71,11 +65,12 @@ def write_report(
     title: str,
     model: str,
     settings: Settings,
+    warnings: list[str],
 ) -> None:
     from harflow.report.rendering import write_page  # its memory must not add to a recording's
 
     subjects, files = tables["subjects"], tables["files"]
-    colours, whole = colours_of(subjects.columns), "{:,.0f}".format
+    colours = colours_of(subjects.columns)
     means = [
         Column("Participant", "subject"),
         Column("Valid days", lambda row: f"{row['valid_days']} of {row['days']}", str),
@@ -116,7 +111,7 @@ def write_report(
         sections,
         facts=[f"model {model}"],
         lead=headline(tables),
-        warnings=[f"{subject}: {text}." for subject, text in flags.items()],
+        warnings=[*warnings, *(f"{subject}: {text}." for subject, text in flags.items())],
         template="cohort.html",
         flags=flags,
         legend={**colours, "not worn": NONWEAR, "no data": NO_DATA},

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from harflow.core.errors import HarflowError
+from harflow.core.ordering import natural_sort
 from harflow.reading.archives import Member, walk
 from harflow.reading.file_names import is_among, is_sensor_file, without_sensor
 from harflow.reading.options import Options
@@ -66,8 +67,8 @@ def participants_in(
         subject = options.names_at(name).get("subject") or unicodedata.normalize("NFC", subject)
         owned[options.merge_subjects.get(subject, subject)].append(name)
     return [
-        Participant(subject, {origins[name]: files[origins[name]] for name in names}, names)
-        for subject, names in sorted(owned.items())
+        Participant(who, {origins[name]: files[origins[name]] for name in owned[who]}, owned[who])
+        for who in natural_sort(owned)
     ]
 
 

@@ -36,7 +36,7 @@ RECORDINGS = (".csv", ".tsv", ".parquet", ".cwa", ".gt3x", ".bin")
 class Person(NamedTuple):
     subject: str
     minutes: pd.DataFrame  # see `minutes_of`; empty if no file could be read
-    files: list[dict[str, Any]]  # with some of FILE_COLUMNS
+    files: list[dict[str, Any]]  # with some of FILE_COLUMNS, and `clock_doubt`
 
     def save(self, folder: Path) -> None:
         self.minutes.to_parquet(folder / "minutes.parquet")
@@ -63,18 +63,19 @@ def summarise(who: Participant, model: Model, options: Options, settings: Settin
                 row |= {"status": "failed", "warnings": _fault_of_file(error)}
         if row["status"] == "ok" and (clock := recording.clock):
             tables.append(table.assign(file=len(rows)))
-            last = recording.passages[-1]
-            ends = clock.at([0, last.start + len(last.signals) / recording.rate])
+            ends = [table["start"].min(), table["end"].max()]  # a clock may have been set back
+            first, last = pd.to_datetime(ends, unit="s", utc=True).round("s").tz_convert(clock.zone)
             warnings = [*report.warnings, *(r.getMessage() for r in records), clock.doubt]
             row |= {
-                "start_time": ends[0].isoformat(timespec="seconds"),
-                "end_time": ends[1].isoformat(timespec="seconds"),
+                "start_time": first.isoformat(),
+                "end_time": last.isoformat(),
                 "rate_hz": recording.rate,
                 "recorded_minutes": (table["end"] - table["start"]).sum() / 60,
                 "calibrated": calibration.is_applied,
                 "calibration_error_before_mg": 1000 * calibration.error_before,
                 "calibration_error_mg": 1000 * calibration.error,
                 "warnings": " ".join(dict.fromkeys(warnings)).strip(),
+                "clock_doubt": clock.doubt,
             }
         rows.append(row)
         report.warnings.clear()
@@ -85,6 +86,9 @@ def summarise(who: Participant, model: Model, options: Options, settings: Settin
         for number, amount in twice.groupby(epochs["file"]).sum().items():
             rows[number]["overlap_minutes"] = amount
         minutes = minutes_of(epochs, settings)
+    for row in rows:  # the console shows these without their file's column
+        if row["status"] == "failed" and not any(r["file"] in row["warnings"] for r in rows):
+            row["warnings"] = f"{row['file']}: {row['warnings']}"
     return Person(who.subject, minutes, [{"subject": who.subject, **row} for row in rows])
 
 

@@ -66,11 +66,13 @@ def subject_row(person: Person, days: pd.DataFrame) -> dict[str, Any]:
     failed, error = (files["status"] == "failed").sum(), files["calibration_error_mg"].max()
     overlap = files["overlap_minutes"].sum() / max(files["recorded_minutes"].sum(), 1e-9)
     unknown = days.get(f"{ACTIVITY}unknown", pd.Series()).sum() / max(wear, 1e-9)
+    is_local = person.minutes.get("utc_offset", pd.Series()).isna()
     doubts = {
         f"{failed} of {len(files)} files failed": failed,
         "no valid day": valid.empty,
         f"reads {error:.0f} mg off gravity at rest": error > 1000 * LARGEST_ERROR_G,
         f"{overlap:.0%} of the recorded time overlaps": overlap > MOST_OVERLAP,
+        "only some files have a time zone, so set `timezone`": is_local.nunique() > 1,
         f"{unknown:.0%} of the wear time is unknown to the model": unknown > MOST_UNKNOWN,
         f"mean ENMO is over {HIGHEST_ENMO_MG} mg": means.get("enmo_mg", 0) > HIGHEST_ENMO_MG,
     }
