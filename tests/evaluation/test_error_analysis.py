@@ -112,14 +112,17 @@ def test_errors_count_where_a_class_was_tested_under_a_coarser_name():
     assert found(results, "errors", "label", "share_of_errors") == [["lie", 0.5], ["perch", 0.5]]
 
 
-@pytest.mark.parametrize(("moves_as", "cause"), [("sit", "turned sensor"), ("lie", "wrong label")])
-def test_one_turned_recording_is_told_from_a_wrong_label_by_its_motion(moves_as, cause):
+@pytest.mark.parametrize(
+    ("truth", "cause"),
+    [(("lie", "sit"), "turned sensor"), (("lie", "lie"), "wrong label"), (("sit", "sit"), "")],
+)
+def test_one_turned_recording_is_told_from_a_wrong_label_by_its_motion(truth, cause):
     results = study({("3", 1): ["lie"] * WINDOWS})
     [recordings] = [data.recordings for data in results.datasets.values()]
     rng, seconds = np.random.default_rng(0), np.arange(WINDOWS * LENGTH) / 50
     for own in recordings.segments.itertuples():
         is_odd = (own.subject, own.start) == ("3", WINDOWS * LENGTH)
-        pose, motion = ("lie", moves_as) if is_odd else (own.label, own.label)
+        pose, motion = truth if is_odd else (own.label, own.label)
         size = 9.8 + np.sin(2 * np.pi * (1 + ORDER.index(motion)) * seconds)
         signal = np.outer(size, UP[pose]) + rng.normal(0, 0.1, (len(size), 3))
         recordings.signals[own.row : own.row + own.length] = signal

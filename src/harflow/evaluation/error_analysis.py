@@ -13,7 +13,6 @@ from harflow.evaluation.label_issues import CONTRADICTED, SUSPECT, ErrorRun, Evi
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking
 from harflow.evaluation.results import DatasetResult
-from harflow.evaluation.second_opinion import SecondOpinion
 from harflow.reading.collection.corrections import CORRECTIONS
 from harflow.signals.recordings import Recordings
 from harflow.signals.windows import Windows
@@ -90,8 +89,7 @@ class LocatedErrors:
         shares = pd.DataFrame(answers / counts[:, None], columns=classes)
         rows = (segments["row"] - segments["start"]).to_numpy()[place] + self._start
         signals = Windows(recordings.signals, rows, scored.cell.window, recordings.layout)
-        second = SecondOpinion(signals, *(windows[key].to_numpy() for key in ("label", "subject")))
-        self._evidence = Evidence(recordings, segments, shares, second)
+        self._evidence = Evidence(recordings, segments, shares, signals, windows)
         order = np.lexsort((-segments["wrong_share"], -self._errors))
         self.worst_first: list[int] = order[self._errors[order] > 0].tolist()
 

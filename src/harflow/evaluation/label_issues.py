@@ -11,7 +11,9 @@ import pandas as pd
 
 from harflow.evaluation.poses import Poses
 from harflow.evaluation.second_opinion import SecondOpinion
+from harflow.features.gravity_frame import gravity_frame, upright
 from harflow.signals.recordings import Recordings
+from harflow.signals.windows import Windows
 
 WRONG_LABEL, SHIFTED_BOUNDARY = "wrong label", "shifted boundary"
 HARD_SUBJECT, TURNED_SENSOR, SIMILAR_CLASSES = "hard subject", "turned sensor", "similar classes"
@@ -49,7 +51,8 @@ class Evidence:
     """What one cell answered for all tested segments, against which each is judged.
 
     `segments` are rows of `recordings.segments`, with `windows` and `wrong_share`. `answers` has,
-    for each of them, the share of its windows that was given to each class.
+    for each of them, the share of its windows that was given to each class. `tested` has the
+    label and subject of each of `windows`.
     """
 
     def __init__(
@@ -57,9 +60,13 @@ class Evidence:
         recordings: Recordings,
         segments: pd.DataFrame,
         answers: pd.DataFrame,
-        second: SecondOpinion,
+        windows: Windows,
+        tested: pd.DataFrame,
     ) -> None:
-        self._second = second
+        whose = tested["label"].to_numpy(), tested["subject"].to_numpy()
+        self._any_way, self._as_worn = (
+            SecondOpinion(features, windows, *whose) for features in (upright, gravity_frame)
+        )
         self._answers, self._wrong = answers, segments["wrong_share"].to_numpy()
         self._subjects, self._labels = (
             np.asarray(segments[key], str) for key in ("subject", "label")
@@ -72,7 +79,7 @@ class Evidence:
         self._poses = [Poses(recordings, columns, segments) for columns in sensors.values()]
 
     def looks_like(self, run: ErrorRun) -> str:
-        """Empty for errors that are too scattered to tell."""
+        """Empty for errors that are too scattered to tell, or that another classifier avoids."""
         own, answered = run.segment, self._answers[run.predicted].to_numpy()
         same_subject = self._subjects == self._subjects[own]
         same_label = self._labels == self._labels[own]
@@ -100,8 +107,9 @@ class Evidence:
         if not is_whole and run.seconds < LONG_RUN_S:
             return ""
         # One turned recording points as the answered class does, so its pose cannot tell.
-        is_turned = self._poses and self._second.bears_out(run.rows, run.predicted)
-        return TURNED_SENSOR if is_turned else WRONG_LABEL
+        if not (self._poses and self._any_way.bears_out(run.rows, run.predicted)):
+            return WRONG_LABEL
+        return "" if self._as_worn.bears_out(run.rows, run.predicted) else TURNED_SENSOR
 
 
 def _mean(values: np.ndarray) -> float:

@@ -14,7 +14,7 @@ from harflow.signals.recordings import Recordings
 # The 24 ways to lay a box on its axes, the unturned one first.
 TURNS = np.array(sorted(Rotation.create_group("O").as_matrix(), key=lambda turn: -turn.trace()))
 MUCH_NEARER = 0.6  # as a share of the distance before turning
-FAR = 0.7  # between unit vectors: about 40 degrees
+NEAR, FAR = 0.1, 0.7  # between unit vectors: about 6 and 40 degrees
 MOST_COMPARED = 200  # segments of one class, or of one session
 
 
@@ -45,7 +45,7 @@ class Poses:
             return False
         distances = [self._distances(o, self._labels[o]) for o in evenly(rest, MOST_COMPARED)]
         total = np.nansum(distances, axis=0)
-        return bool(total.min() < MUCH_NEARER * total[0])
+        return bool(total[0] > NEAR * len(distances) and total.min() < MUCH_NEARER * total[0])
 
     def _measure(self, segment: int, label: str) -> np.ndarray:
         """After each turn, from the nearest segment of that class by another subject."""

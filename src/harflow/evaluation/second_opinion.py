@@ -1,4 +1,4 @@
-"""Whether a label fits the motion, judged by features that no turn of the sensor changes."""
+"""Whether a label fits the motion, judged by another classifier than the cell's."""
 
 from functools import cache, cached_property
 
@@ -8,8 +8,8 @@ from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from harflow.features.base import extract
-from harflow.features.gravity_frame import SHORTEST_WINDOW, upright
+from harflow.features.base import FeatureSet, extract
+from harflow.features.gravity_frame import SHORTEST_WINDOW
 from harflow.signals.windows import Windows
 
 MOST_LEARNT, MOST_ASKED = 1200, 16  # windows
@@ -20,12 +20,15 @@ NEARLY_ALL = 0.75  # of the windows asked
 class SecondOpinion:
     """A small linear classifier for each doubted subject, fitted on the other tested subjects."""
 
-    def __init__(self, windows: Windows, labels: np.ndarray, subjects: np.ndarray) -> None:
+    def __init__(
+        self, features: FeatureSet, windows: Windows, labels: np.ndarray, subjects: np.ndarray
+    ) -> None:
+        self._function = features
         self._windows, self._labels, self._subjects = windows, labels, subjects
         self._without = cache(self._fit)
 
     def bears_out(self, rows: np.ndarray, rival: str) -> bool:
-        """Whether these windows of one subject and class move as it does, and not as `rival`."""
+        """Whether these windows of one subject and class are told from `rival` as labelled."""
         subject, label = self._subjects[rows[0]], self._labels[rows[0]]
         if self._windows.length < SHORTEST_WINDOW or not (classifier := self._without(subject)):
             return False
@@ -55,7 +58,7 @@ class SecondOpinion:
         return rows, self._features(rows)
 
     def _features(self, rows: np.ndarray) -> np.ndarray:
-        return extract(upright, self._windows[rows]).values
+        return extract(self._function, self._windows[rows]).values
 
 
 def evenly(rows: np.ndarray, most: int) -> np.ndarray:
