@@ -10,7 +10,7 @@ from harflow.evaluation.error_analysis import leading_cells
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.ranking import Ranking
 from harflow.evaluation.tables import per_class
-from harflow.report import answer, formatting, score_figures
+from harflow.report import answer, blocks, formatting, score_figures
 from harflow.report.blocks import Blocks, Column, Figure, Folded, Matrix, Menu, Note, folded, table
 from harflow.report.formatting import MEASURES, TESTED_ON, counted, described, percent, points
 from harflow.report.view import DatasetView
@@ -44,15 +44,17 @@ def _heading(ranking: Ranking) -> str:
     )
 
 
+def _fold_mean(row: blocks.Row) -> str | None:
+    mean, sd = 100 * row["accuracy_fold_mean"], 100 * row["accuracy_fold_sd"]
+    return None if pd.isna(sd) else f"{mean:.1f} ± {sd:.1f}"
+
+
+def _worst_subject(row: blocks.Row) -> str:
+    name = formatting.shortened(row["worst_subject"], 16)
+    return f"{percent(row['worst_subject_accuracy'])} ({name})"
+
+
 def _ranking(ranking: Ranking, heading: str = "") -> Blocks:
-    def fold_mean(row: dict) -> str | None:
-        mean, sd = 100 * row["accuracy_fold_mean"], 100 * row["accuracy_fold_sd"]
-        return None if pd.isna(sd) else f"{mean:.1f} ± {sd:.1f}"
-
-    def worst_subject(row: dict) -> str:
-        name = formatting.shortened(row["worst_subject"], 16)
-        return f"{percent(row['worst_subject_accuracy'])} ({name})"
-
     rows = [scored.summary | ranking.comparisons.get(scored, {}) for scored in ranking.cells]
     if ranking.comparisons:
         rows[0]["verdict"] = "best"
@@ -62,8 +64,8 @@ def _ranking(ranking: Ranking, heading: str = "") -> Blocks:
         scores = [formatting.MACRO_F1, interval, formatting.ACCURACY]
     columns = [formatting.METHOD, *scores, formatting.WINDOW]
     columns += [
-        Column("Accuracy by fold, mean ± SD", fold_mean, str),
-        Column("Worst subject, and who", worst_subject, str),
+        Column("Accuracy by fold, mean ± SD", _fold_mean, str),
+        Column("Worst subject, and who", _worst_subject, str),
         Column("Parameters", "parameters", formatting.whole),
         Column("Calibration error", "calibration_error", formatting.score),
         Column("Against the best", "verdict"),
@@ -143,8 +145,8 @@ def _matrix(scored: Scored, ranking: Ranking) -> Folded:
     shown = MEASURES[ranking.measure].format(row[ranking.measure])
     matrix = Matrix(outcome.confusion().tolist(), list(per_class(scored)))
     summed = Note(f"Counts are sums over {outcome.seeds} seeds, and scores are means.")
-    blocks = (matrix, summed) if outcome.seeds > 1 else (matrix,)
-    return Folded(f"{formatting.method(row)}, {formatting.window(row)}: {shown}", blocks)
+    inside = (matrix, summed) if outcome.seeds > 1 else (matrix,)
+    return Folded(f"{formatting.method(row)}, {formatting.window(row)}: {shown}", inside)
 
 
 def subjects(view: DatasetView) -> Blocks:

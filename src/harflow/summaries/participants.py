@@ -39,9 +39,9 @@ def participants_in(
 ) -> list[Participant]:
     """Unless `options` name a subject, each folder or file directly under one of `roots` is one."""
     origins: dict[str, str] = {}
-    for name, file in files.items():
+    for name, path in files.items():
         try:
-            origins |= {member.name: name for member in members_of(name, file)}
+            origins |= {member.name: name for member in members_of(name, path)}
         except (HarflowError, OSError):  # which is told when the file is read
             origins[name] = name
     by_sensor = {posixpath.dirname(name) for name in origins if is_sensor_file(name)}
