@@ -39,7 +39,7 @@ SHOWN = [
     Column("Against the best set, points", "difference", points),
     formatting.interval("difference", points, "Interval"),
     Column("p (Holm)", "p_holm", formatting.p_value),
-    Column("Verdict", "verdict"),
+    Column("Among the sets", "verdict"),
 ]
 
 
