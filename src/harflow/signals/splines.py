@@ -22,10 +22,8 @@ class Cubic:
         lag = chords - slopes[:, :-1]
         bend = slopes[:, 1:] - chords - lag
         self._factors = bend / steps**2, (lag - bend) / steps, slopes, values
-        self._time, self._pieces = (
-            time,
-            np.minimum(np.arange(len(time), dtype=float), len(time) - 2),
-        )
+        self._time = time
+        self._pieces = np.minimum(np.arange(len(time), dtype=float), len(steps) - 1)
 
     def __call__(self, times: np.ndarray) -> np.ndarray:
         """Beyond its ends, the end samples go on."""
@@ -47,10 +45,8 @@ def _spline_slopes(steps: np.ndarray, chords: np.ndarray) -> np.ndarray:
         weighted = (3 * near + 2 * far) * far * chords[:, :1] + near**2 * chords[:, 1:2]
         return far, near + far, weighted / (near + far)
 
-    (first, after, start), (last, before, stop) = (
-        end(steps, chords),
-        end(steps[::-1], chords[:, ::-1]),
-    )
+    first, after, start = end(steps, chords)
+    last, before, stop = end(steps[::-1], chords[:, ::-1])
     inner = 3 * steps[1:] * chords[:, :-1] + 3 * steps[:-1] * chords[:, 1:]
     return _tridiagonal(
         np.r_[0, steps[1:], before],
