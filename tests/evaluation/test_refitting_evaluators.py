@@ -11,6 +11,8 @@ from harflow.core.registry import load
 from harflow.evaluation.folds import Folds, Side, fit
 from harflow.evaluation.metrics import Scored
 from harflow.evaluation.results import Evaluation
+from harflow.evaluation.statistics import paired_test
+from harflow.evaluators.learning_curve.report import verdict
 from harflow.evaluators.learning_curve.run import drawn
 from harflow.evaluators.options import target
 from harflow.evaluators.refitting import answers
@@ -82,6 +84,13 @@ def test_the_curve_is_the_mean_over_draws_and_ends_at_the_cell_itself():
     three, whole = accuracy(pd.concat(by_hand)), accuracy(predictions(folds))
     assert table["accuracy"].tolist()[1:] == pytest.approx([three, whole])
     assert table["gain"][1] == pytest.approx(whole - three)
+
+
+def test_only_a_point_near_half_tells_whether_more_people_still_help():
+    rising, flat = paired_test(np.linspace(0.05, 0.1, 10)), paired_test(np.zeros(10))
+    shares = 2 / 29, 14 / 29, 28 / 29
+    assert [verdict(rising, share) for share in shares] == ["cannot tell", *["still helping"] * 2]
+    assert [verdict(flat, share) for share in shares] == [*["levelled off"] * 2, "cannot tell"]
 
 
 @pytest.mark.parametrize(

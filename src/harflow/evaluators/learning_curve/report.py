@@ -16,9 +16,11 @@ from harflow.report.view import DatasetView
 LEAD = (
     f"The method is trained again on so many of each fold's training subjects, drawn {DRAWS} "
     "times, and tested on the same people as before. The last point is the cell itself, trained on "
-    "all of them. The gain from using all is tested by flipping the sign of each test subject's."
+    "all of them. The gain from using all is tested by flipping the signs of subjects' gains."
 )
 NEGLIGIBLE = 0.01  # a gain in accuracy that is not worth twice the people
+# Any curve rises from a few people, and is flat over its last few. These are shares of all.
+FEWEST, MOST = 1 / 3, 2 / 3
 HELPING, LEVEL, UNCLEAR = "still helping", "levelled off", "cannot tell"
 SAYING = {
     HELPING: "More people are still helping.",
@@ -53,7 +55,6 @@ def score(scored: Scored, found: Evaluation) -> Rows:
         own = answers[answers["training_subjects"] == count]
         outcome = Outcome(own.assign(seed=own["seed"] * DRAWS + own["draw"]))
         test = statistics.paired_test(whole.subject_accuracy - outcome.subject_accuracy)
-        verdict = HELPING if test.low > 0 else LEVEL if test.high < NEGLIGIBLE else UNCLEAR
         yield _row(count, outcome) | {
             "draws": outcome.seeds,
             "accuracy_draw_sd": spread(scores.accuracy(outcome.pooled)),
@@ -61,9 +62,16 @@ def score(scored: Scored, found: Evaluation) -> Rows:
             "gain_low": test.low,
             "gain_high": test.high,
             "p": test.p,
-            "verdict": verdict if count == half else None,
+            "verdict": verdict(test, count / available) if count == half else None,
         }
     yield _row(round(available, 1), whole) | {"draws": whole.seeds}
+
+
+def verdict(gain: statistics.PairedTest, share: float) -> str:
+    """From the gain of all training subjects over this share of them."""
+    if gain.low > 0 and share >= FEWEST:
+        return HELPING
+    return LEVEL if gain.high < NEGLIGIBLE and share <= MOST else UNCLEAR
 
 
 def _row(count: float, outcome: Outcome) -> dict[str, object]:
@@ -86,10 +94,15 @@ def section(view: DatasetView) -> Blocks:
 
 def _note(row: Row, last: Row) -> Note:
     interval = span(row, "gain", points) or "too few test subjects for an interval"
+    some, everyone = row["training_subjects"], last["training_subjects"]
+    saying = SAYING[row["verdict"]]
+    if row["verdict"] == UNCLEAR and not FEWEST <= some / everyone <= MOST:
+        saying = (
+            f"To tell whether more people still help, add {everyone / 2:.0f} to learning_curve."
+        )
     return Note(
-        f"{formatting.described(row)}: from {row['training_subjects']:g} to "
-        f"{last['training_subjects']:g} people, accuracy changes by {points(row['gain'])} points "
-        f"({interval}). {SAYING[row['verdict']]}"
+        f"{formatting.described(row)}: from {some:g} to {everyone:g} people, accuracy changes by "
+        f"{points(row['gain'])} points ({interval}). {saying}"
     )
 
 
