@@ -10,19 +10,19 @@ from harflow.evaluation.results import Evaluation
 from harflow.evaluators.personalisation.options import Options
 from harflow.evaluators.personalisation.report import score
 from harflow.evaluators.personalisation.run import Evaluator
-from harflow.evaluators.personalisation.support_query import check_sittings, sittings
+from harflow.evaluators.personalisation.support_query import check_splits, support_query_splits
 from harflow.splits.leakage import Overlap, verify
 
 
 def test_a_person_is_tested_on_other_trials_than_those_given():
-    found = list(sittings(INDEX))
+    found = list(support_query_splits(INDEX))
     assert len(found) == 10
-    for sitting in found:
-        rows, samples = sitting.shown(INDEX, 45, ["run", "walk"])
+    for split in found:
+        rows, samples = split.support_windows(INDEX, 45, ["run", "walk"])
         assert (len(rows), samples) == (6, 80)  # windows of 20, step 10: three cover 40 samples
-        overlap = verify(INDEX[rows], INDEX[sitting.tested], "trial")
+        overlap = verify(INDEX[rows], INDEX[split.query], "trial")
         assert overlap == Overlap(shared_subjects=1)
-    assert sorted(np.concatenate([each.tested for each in found])) == list(range(len(INDEX)))
+    assert sorted(np.concatenate([each.query for each in found])) == list(range(len(INDEX)))
 
 
 def test_a_class_with_one_trial_is_tested_and_never_given():
@@ -30,12 +30,12 @@ def test_a_class_with_one_trial_is_tested_and_never_given():
     index = learnable_index(
         [stretch("1", t, label, np.ones((20, 3))) for t, label in trials.items()]
     )
-    found = [(list(each.given), each.tested.tolist()) for each in sittings(index)]
+    found = [(list(each.support), each.query.tolist()) for each in support_query_splits(index)]
     assert found == [(["walk"], [1, 2]), (["walk"], [0, 2])]
     with pytest.raises(HarflowError, match="Record each person twice"):
-        check_sittings(index[1:], ["5s"])
+        check_splits(index[1:], ["5s"])
     with pytest.raises(HarflowError, match="at least 1s"):
-        check_sittings(index, ["0.5s"])
+        check_splits(index, ["0.5s"])
 
 
 def test_every_window_is_tested_with_all_classes_labelled_and_with_half():

@@ -18,7 +18,7 @@ from harflow.evaluators.bouts import timelines
 from harflow.evaluators.bouts.options import Options
 from harflow.evaluators.bouts.run import Evaluator
 from harflow.evaluators.bouts.scoring import PREDICTED_KINDS, TRUE_KINDS, bout_rows, score_bouts
-from harflow.evaluators.bouts.timelines import Reading
+from harflow.evaluators.bouts.timelines import Decoding
 from harflow.inference.timeline import MinimumBoutFilter, Span, spans
 from harflow.splits.spec import ProtocolSpec
 
@@ -27,7 +27,7 @@ KINDS = [*TRUE_KINDS, *PREDICTED_KINDS]
 
 def rows_of(*trials, shortest=0, fully_labelled=True, **settings):
     cell = bout_cell(*trials, fully_labelled=fully_labelled, **settings)
-    found = score_bouts(cell, Reading("causal", 0, shortest))
+    found = score_bouts(cell, Decoding("causal", 0, shortest))
     return {row["label"]: row for row in found.rows()}
 
 
@@ -181,5 +181,5 @@ def test_a_datasets_own_class_unknown_makes_no_bouts():
     cell = bout_cell(("aauu", "aauu"))
     for table in cell.evaluations["bouts"].tables.values():
         table.replace("u", "unknown", inplace=True)
-    found = score_bouts(cell, Reading("causal", 0, 0))
+    found = score_bouts(cell, Decoding("causal", 0, 0))
     assert [(row["label"], row["true_bouts"]) for row in found.rows()] == [(None, 1), ("a", 1)]

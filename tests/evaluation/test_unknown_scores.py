@@ -10,7 +10,7 @@ from harflow.evaluation.folds import Folds, Side
 from harflow.evaluation.results import Evaluation
 from harflow.evaluation.tables import analyse
 from harflow.evaluators.open_set.options import Options
-from harflow.evaluators.open_set.out_of_distribution import foreign_windows
+from harflow.evaluators.open_set.out_of_distribution import ood_windows
 from harflow.evaluators.open_set.run import Evaluator
 from harflow.models.rejection.rejector import Rejector
 from harflow.report.page import write_report
@@ -29,7 +29,7 @@ def other(rate=40, channels=WORN):
 
 
 def foreign(recordings):
-    return list(foreign_windows("more", recordings, INDEX.windows, 10, ["run", "walk"]))
+    return list(ood_windows("more", recordings, INDEX.windows, 10, ["run", "walk"]))
 
 
 @pytest.fixture(scope="module")

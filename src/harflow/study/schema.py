@@ -41,7 +41,7 @@ def _label_map(value: object) -> object:
     return {name: name for name in map(as_name, value)} if isinstance(value, list) else value
 
 
-class Selection(Strict):
+class CommonKeys(Strict):
     rate: PositiveFloat | None = None
     channels: Some[str] | None = None
     labels: Annotated[dict[str, Name], BeforeValidator(_label_map), Field(min_length=1)] | None = (
@@ -53,13 +53,13 @@ class Selection(Strict):
     test_subjects: Some[Name] | None = None
 
 
-class Dataset(Selection):
+class Dataset(CommonKeys):
     reader: str
     options: Settings = {}
     download: Download | None = None
 
 
-class Combined(Selection):
+class Combined(CommonKeys):
     combine: Some[str]
     coarse_labels: dict[str, Some[Name]] | None = None
 

@@ -15,7 +15,7 @@ ITERATIONS = 30
 UNDETERMINED = 0.005  # of the largest singular value; such a direction of the fit is left alone
 
 
-class Calibration(NamedTuple):
+class GravityCalibration(NamedTuple):
     gain: np.ndarray
     offset: np.ndarray  # g, added after the gain
     error_before: float  # the mean distance of the poses from 1 g; NaN with none
@@ -23,11 +23,11 @@ class Calibration(NamedTuple):
     is_applied: bool
 
 
-def calibrate(poses: np.ndarray, is_wanted: bool = True) -> Calibration:
+def calibrate(poses: np.ndarray, is_wanted: bool = True) -> GravityCalibration:
     """From the (epochs, 3) means of still epochs, in g."""
     gain, offset = np.ones(3), np.zeros(3)
     before = _error(poses) if len(poses) else np.nan
-    unchanged = Calibration(gain, offset, before, before, False)
+    unchanged = GravityCalibration(gain, offset, before, before, False)
     if not (is_wanted and np.all((poses > SPHERE_G).any(0) & (poses < -SPHERE_G).any(0))):
         return unchanged
     for _ in range(ITERATIONS):  # Gauss-Newton, with less weight on poses far from the sphere
@@ -38,7 +38,7 @@ def calibrate(poses: np.ndarray, is_wanted: bool = True) -> Calibration:
         gain, offset = gain + step[:3], offset + step[3:]
     after = _error(poses * gain + offset)
     is_better = after < min(before, LARGEST_ERROR_G)
-    return Calibration(gain, offset, before, after, True) if is_better else unchanged
+    return GravityCalibration(gain, offset, before, after, True) if is_better else unchanged
 
 
 def _error(poses: np.ndarray) -> float:

@@ -19,7 +19,7 @@ from harflow.reading.recordings import Recording
 from harflow.reading.series import Series, Spool, Tape, stacked, true_runs
 from harflow.signals.channels import STANDARD_GRAVITY
 from harflow.signals.derivation import acceleration_picker
-from harflow.summaries.calibration import STILL_G, Calibration, calibrate
+from harflow.summaries.calibration import STILL_G, GravityCalibration, calibrate
 from harflow.summaries.settings import Settings
 
 EPOCH_SECONDS = 10
@@ -30,7 +30,7 @@ ACTIVITY = "minutes_"  # how an activity's column begins
 
 def epochs_of(
     model: Model, recording: Recording, settings: Settings
-) -> tuple[pd.DataFrame, Calibration]:
+) -> tuple[pd.DataFrame, GravityCalibration]:
     """The columns are start and end in Unix seconds, utc_offset, sd_mg, and then the amounts."""
     trial = trial_from(recording, recording.source)
     pick, clock = acceleration_picker(trial.layout), trial.clock
@@ -110,7 +110,7 @@ class _Stretch:
             deviations.append(np.sqrt(np.maximum(square - mean**2, 0).max(axis=0)))
         return np.concatenate(means), np.concatenate(deviations), np.diff(self.edges)
 
-    def table(self, model: Model, calibration: Calibration) -> pd.DataFrame:
+    def table(self, model: Model, calibration: GravityCalibration) -> pd.DataFrame:
         edges, codes = self.edges, self.windows["activity"].to_numpy()
         starts, ends = (self.windows[key].to_numpy() - self.start for key in ("start", "end"))
         changes = np.r_[0, (ends[:-1] + starts[1:]) / 2, edges[-1]]  # as in a timeline
@@ -130,7 +130,7 @@ class _Stretch:
         columns["enmo_mg_minutes"] = 1000 * self._enmo(calibration) * np.diff(edges) / 60
         return pd.DataFrame(columns)
 
-    def _enmo(self, calibration: Calibration) -> np.ndarray:
+    def _enmo(self, calibration: GravityCalibration) -> np.ndarray:
         """The Euclidean norm minus one g, with negative samples set to zero, as epochs' means."""
         gain, offset = (each[:, None].astype(np.float32) for each in calibration[:2])
         means = []

@@ -13,7 +13,7 @@ from harflow.evaluation.results import Evaluation, Reporting
 from harflow.evaluators.bouts import scoring
 from harflow.evaluators.bouts.matching import OVERLAP
 from harflow.evaluators.bouts.scoring import TRIAL, Bouts
-from harflow.evaluators.bouts.timelines import Reading
+from harflow.evaluators.bouts.timelines import Decoding
 from harflow.report import drawing, formatting
 from harflow.report.blocks import Blocks, Column, Figure, Row, folded, table
 from harflow.report.formatting import CELL, number, score, whole
@@ -34,7 +34,7 @@ def _tenths(value: float) -> str:
     return f"{value:,.1f}"
 
 
-def _reading(row: Row) -> str:
+def _decoding(row: Row) -> str:
     parts = [row["smoothing"]]
     if row["rejecting"]:
         parts.append(f"unknown {row['rejecting']:g}")
@@ -63,17 +63,17 @@ MINUTES = [
 
 def section(view: DatasetView) -> Blocks:
     by_cell = [[row for row in own if pd.isna(row["label"])] for own in view.by_cell("bouts")]
-    # A cell's last reading uses all that it asked for. Taking its best would flatter it.
+    # A cell's last decoding uses all that it asked for. Taking its best would flatter it.
     first, shown = view.evaluated("bouts")[0], by_cell[0][-1]
-    reading = Reading(*(shown[field] for field in Reading._fields))
-    own = (row for row in view.rows_of(first, "bouts") if reading._asdict().items() <= row.items())
+    decoding = Decoding(*(shown[field] for field in Decoding._fields))
+    own = (row for row in view.rows_of(first, "bouts") if decoding._asdict().items() <= row.items())
     activities = [row for row in own if pd.notna(row["label"])]
     unlabelled = _unlabelled(first.cell.evaluations["bouts"])
-    what = f"{formatting.described(first.key)}; {_reading(shown)}."
-    columns = [*CELL, Column("Timeline", _reading), F1, formatting.interval("f1", score), *COUNTS]
+    what = f"{formatting.described(first.key)}; {_decoding(shown)}."
+    columns = [*CELL, Column("Timeline", _decoding), F1, formatting.interval("f1", score), *COUNTS]
     in_order = [row for own in by_cell for row in own]
     activity = Column("Activity", "label")
-    yield from _figures(scoring.score_bouts(first.cell, reading), what)
+    yield from _figures(scoring.score_bouts(first.cell, decoding), what)
     yield from table(in_order, columns, f"{number(shown['hours'])} hours. {unlabelled}")
     yield from table(activities, [activity, *SCORES, *COUNTS[:2], *MINUTES], what)
     kinds = table(activities, [activity, *COUNTS], what)

@@ -14,7 +14,7 @@ from harflow.evaluation.results import CellResult, Evaluation
 from harflow.evaluation.scores import ratio
 from harflow.evaluators.bouts import matching, timelines
 from harflow.evaluators.bouts.matching import FALSE, MISSED, OVERLAP
-from harflow.evaluators.bouts.timelines import Reading
+from harflow.evaluators.bouts.timelines import Decoding
 from harflow.models.rejection.answer import UNKNOWN
 from harflow.models.shortest_bout import windows_in
 from harflow.signals.stretches import UNLABELLED
@@ -26,7 +26,7 @@ TRUE_KINDS = ["whole", MISSED, "split", "merged", "split_and_merged"]
 PREDICTED_KINDS = [FALSE, "splitting", "merging", "splitting_and_merging"]
 # fmt: off
 BOUT_COLUMNS = [
-    *Reading._fields, "label", "overlap", "true_bouts", "predicted_bouts", "matched", "precision",
+    *Decoding._fields, "label", "overlap", "true_bouts", "predicted_bouts", "matched", "precision",
     "recall", "f1", "f1_low", "f1_high", *TRUE_KINDS, *PREDICTED_KINDS, "hours", "false_per_hour",
     "delay_median_s", "delay_p90_s", "true_minutes", "predicted_minutes", "minutes_error",
     "minutes_off",
@@ -36,9 +36,9 @@ BOUT_COLUMNS = [
 
 @dataclass(frozen=True, eq=False)
 class Bouts:
-    """One cell's true and predicted bouts, under one reading of its answers, for all seeds."""
+    """One cell's true and predicted bouts, under one decoding of its answers, for all seeds."""
 
-    reading: Reading
+    decoding: Decoding
     true: pd.DataFrame
     predicted: pd.DataFrame
     scored_time: pd.DataFrame
@@ -81,9 +81,9 @@ class Bouts:
             resampled = statistics.resamples(len(by_subject)) @ by_subject.to_numpy()
         scores = f1(pd.DataFrame(resampled, columns=counts.columns))
         # Offline smoothing knows the future, so its timeline has no delay to speak of.
-        delays = true["delay"] / self.rate * (np.nan if self.reading.smoothing == "offline" else 1)
+        delays = true["delay"] / self.rate * (np.nan if self.decoding.smoothing == "offline" else 1)
         return {
-            **self.reading._asdict(),
+            **self.decoding._asdict(),
             **total,
             "label": label,
             "overlap": OVERLAP,
@@ -101,14 +101,14 @@ def f1(counts: pd.DataFrame | pd.Series) -> np.ndarray:
     return ratio(2 * counts["matched"], counts["true_bouts"] + counts["predicted_bouts"])
 
 
-def score_bouts(cell: CellResult, reading: Reading) -> Bouts:
+def score_bouts(cell: CellResult, decoding: Decoding) -> Bouts:
     options, tables = cell.evaluations["bouts"]
     no_activity = [UNLABELLED, UNKNOWN, options.null_label or UNLABELLED]
-    shortest = windows_in(reading.shortest_s, cell.step / cell.rate)
+    shortest = windows_in(decoding.shortest_s, cell.step / cell.rate)
     by_seed = []
     for seed, segments in tables["segments"].groupby("seed"):
         windows = tables["windows"].query(f"seed == {seed}")
-        moments = timelines.moments(windows, reading.column, cell.window, cell.step, shortest)
+        moments = timelines.moments(windows, decoding.column, cell.window, cell.step, shortest)
         labelled = timelines.truth(segments)
         scored_time = timelines.scored_time(labelled, options.fully_labelled)
         true, predicted = (
@@ -122,7 +122,7 @@ def score_bouts(cell: CellResult, reading: Reading) -> Bouts:
     true, predicted, scored_time = (
         pd.concat(parts, ignore_index=True) for parts in zip(*by_seed, strict=True)
     )
-    return Bouts(reading, true, predicted, scored_time, cell.rate)
+    return Bouts(decoding, true, predicted, scored_time, cell.rate)
 
 
 def _delays(true: pd.DataFrame, moments: pd.DataFrame) -> np.ndarray:
@@ -134,5 +134,5 @@ def _delays(true: pd.DataFrame, moments: pd.DataFrame) -> np.ndarray:
 
 
 def bout_rows(scored: Scored, found: Evaluation) -> Iterator[dict[str, Any]]:
-    for reading in timelines.readings(found.options, scored.cell.rate):
-        yield from score_bouts(scored.cell, reading).rows()
+    for decoding in timelines.decodings(found.options, scored.cell.rate):
+        yield from score_bouts(scored.cell, decoding).rows()

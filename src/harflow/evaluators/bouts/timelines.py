@@ -13,7 +13,7 @@ from harflow.models.shortest_bout import ShortestBout
 from harflow.signals.stretches import UNLABELLED
 
 
-class Reading(NamedTuple):
+class Decoding(NamedTuple):
     """One way to turn a model's answers into a timeline, as `harflow predict` offers them."""
 
     smoothing: str
@@ -25,12 +25,12 @@ class Reading(NamedTuple):
         return f"{self.smoothing}{REJECTING}{self.rejecting}" if self.rejecting else self.smoothing
 
 
-def readings(options: Options, rate: float) -> Iterator[Reading]:
+def decodings(options: Options, rate: float) -> Iterator[Decoding]:
     size = options.shortest_bout or 0
     shortest = {0.0, size / rate if isinstance(size, int) else float(size.removesuffix("s"))}
     shares = sorted([0.0, *options.unknown])
     for share, seconds, smoothing in product(shares, sorted(shortest), SMOOTHINGS):
-        yield Reading(smoothing, share, seconds)
+        yield Decoding(smoothing, share, seconds)
 
 
 def truth(segments: pd.DataFrame) -> pd.DataFrame:
@@ -53,7 +53,7 @@ def moments(
     is_first, is_last = np.diff(stretch, prepend=-1) != 0, np.diff(stretch, append=-1) != 0
     labels, settled_by = windows[column].tolist(), np.arange(len(row))
     if shortest > 1:
-        labels, settled_by = _lasting(labels, is_last, shortest)
+        labels, settled_by = _without_short_bouts(labels, is_last, shortest)
     return pd.DataFrame(
         {
             "start": row + np.where(is_first, 0, (length - step) / 2),
@@ -65,7 +65,9 @@ def moments(
     )
 
 
-def _lasting(labels: list[str], is_last: np.ndarray, shortest: int) -> tuple[list[str], np.ndarray]:
+def _without_short_bouts(
+    labels: list[str], is_last: np.ndarray, shortest: int
+) -> tuple[list[str], np.ndarray]:
     settled: list[str] = []
     settled_by: list[int] = []
     rule = ShortestBout(shortest)

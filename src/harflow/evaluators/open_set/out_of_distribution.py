@@ -22,7 +22,7 @@ class OutOfDistribution(NamedTuple):
     labels: np.ndarray
 
 
-def foreign_windows(
+def ood_windows(
     name: str, other: Recordings, like: Windows, step: int, known: Collection[str]
 ) -> Iterator[OutOfDistribution]:
     """Once for each position of `other` that has the channels of `like`; never if it is too slow.

@@ -16,7 +16,7 @@ import pandas as pd
 from harflow.core.errors import HarflowError
 from harflow.evaluation.folds import Fold
 from harflow.evaluators.open_set import record
-from harflow.evaluators.open_set.out_of_distribution import foreign_windows
+from harflow.evaluators.open_set.out_of_distribution import ood_windows
 from harflow.evaluators.open_set.record import KNOWN, KNOWN_CLASS, LEFT_OUT, NEW_CLASS
 from harflow.evaluators.open_set.simulated import simulated
 from harflow.evaluators.run import BaseEvaluator, Tables
@@ -45,7 +45,7 @@ class _Probe:
 
 
 @dataclass(frozen=True)
-class _Judge:
+class _Detector:
     rejector: Rejector
     # An export has these very operators at every precision, so they can run without a network.
     file: LiteModel | None = None
@@ -74,30 +74,35 @@ class Evaluator(BaseEvaluator):
         def of_class(kind: str, label: str) -> _Probe:
             return tested.part(test.labels == label, kind, label)
 
-        judges = self._judges(Rejector.fit_each(train, shares, values, turned))
+        detectors = self._detectors(Rejector.fit_each(train, shares, values, turned))
         known = tested.part(is_known, KNOWN)
         each = [
             of_class(KNOWN_CLASS if c in classes else NEW_CLASS, c) for c in np.unique(test.labels)
         ]
-        rows = list(_counts(judges, known, [known, *self._probes, *each]))
+        rows = list(_counts(detectors, known, [known, *self._probes, *each]))
         for label in classes if len(classes) > 1 else ():
             rest = train.labels != label
-            without = self._judges(Rejector.fit_each(train[rest], shares, values[rest], turned))
+            without = self._detectors(Rejector.fit_each(train[rest], shares, values[rest], turned))
             others = tested.part(is_known & (test.labels != label), KNOWN)
             rows += _counts(without, others, [of_class(LEFT_OUT, label)])
 
         windows = test.table().assign(fold=fold.number)[record.WINDOW]
-        asked = (judge for judge in judges if judge.rejector.share in self.options.unknown)
-        rejected = [windows[judge.rejects(tested)].assign(**judge.key) for judge in asked]
+        asked = (
+            detector for detector in detectors if detector.rejector.share in self.options.unknown
+        )
+        rejected = [windows[detector.rejects(tested)].assign(**detector.key) for detector in asked]
         return {"counts": pd.DataFrame(rows), "rejected": pd.concat(rejected)}
 
     def _probe(self, kind: str, name: str, windows: Windows, parts: Any = "") -> _Probe:
         moments = moments_for(windows, self.options.any_orientation).of(windows)
         return _Probe(kind, name, windows, np.broadcast_to(parts, len(windows)), moments)
 
-    def _judges(self, rejectors: list[Rejector]) -> list[_Judge]:
+    def _detectors(self, rejectors: list[Rejector]) -> list[_Detector]:
         asked = (each for each in rejectors if each.share in self.options.unknown)
-        return [*map(_Judge, rejectors), *(_Judge(r, LiteModel(rejector_alone(r))) for r in asked)]
+        return [
+            *map(_Detector, rejectors),
+            *(_Detector(r, LiteModel(rejector_alone(r))) for r in asked),
+        ]
 
     @cached_property
     def _probes(self) -> list[_Probe]:
@@ -106,7 +111,7 @@ class Evaluator(BaseEvaluator):
         like, known = index.windows, set(index.labels)
         probes = [self._probe(kind, "", made) for kind, made in simulated(like).items()]
         for name, recordings in self.others:
-            found = list(foreign_windows(name, recordings, like, index.step, known))
+            found = list(ood_windows(name, recordings, like, index.step, known))
             probes += [self._probe(record.OTHER_DATASET, *each) for each in found]
             if not found:
                 problem = (
@@ -121,15 +126,15 @@ class Evaluator(BaseEvaluator):
 
 
 def _counts(
-    judges: Sequence[_Judge], known: _Probe, probes: Sequence[_Probe]
+    detectors: Sequence[_Detector], known: _Probe, probes: Sequence[_Probe]
 ) -> Iterator[dict[str, Any]]:
-    """A row per judge, probe and part. The known windows are counted in a probe's first row."""
-    for judge in judges:
-        lost = judge.rejects(known)
+    """A row per detector, probe and part. The known windows are counted in a probe's first row."""
+    for detector in detectors:
+        lost = detector.rejects(known)
         for probe in probes:
-            key = {**judge.key, "kind": probe.kind, "name": probe.name}
+            key = {**detector.key, "kind": probe.kind, "name": probe.name}
             totals = {"known_windows": len(lost), "known_rejected": lost.sum()}
-            rejected = lost if probe is known else judge.rejects(probe)
+            rejected = lost if probe is known else detector.rejects(probe)
             for part in np.unique(probe.parts) if len(rejected) else [""]:
                 own = rejected[probe.parts == part]
                 yield {**key, "part": part, "windows": len(own), "rejected": own.sum(), **totals}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from harflow.evaluation.folds import Fold, decide
-from harflow.evaluators.personalisation.support_query import check_sittings, sittings
+from harflow.evaluators.personalisation.support_query import check_splits, support_query_splits
 from harflow.evaluators.run import BaseEvaluator, Tables
 from harflow.models.adaptation.adapter import Adapter
 from harflow.models.adaptation.memory import Memory
@@ -21,7 +21,7 @@ COLUMNS = [
 
 class Evaluator(BaseEvaluator):
     def check(self) -> None:
-        check_sittings(self.folds.data.index, self.options.adapt)
+        check_splits(self.folds.data.index, self.options.adapt)
 
     def run(self, model: Method, fold: Fold) -> Tables:
         """A row per tested window, amount and turn, with "all" classes labelled or "half"."""
@@ -30,23 +30,23 @@ class Evaluator(BaseEvaluator):
         examples, table = model.examples(index.windows, fold.test.table), index.table()
         before = decide(model, model.classifier.predict_proba(examples))
         rate = index.windows.layout.rate
-        for sitting, amount, labelled in product(
-            sittings(index), self.options.adapt, ("all", "half")
+        for split, amount, labelled in product(
+            support_query_splits(index), self.options.adapt, ("all", "half")
         ):
-            labels = classes if labelled == "all" else classes[sitting.turn :: 2]
-            rows, samples = sitting.shown(index, in_samples(amount, rate), labels)
-            shown, tested = index[rows], sitting.tested
+            labels = classes if labelled == "all" else classes[split.turn :: 2]
+            rows, samples = split.support_windows(index, in_samples(amount, rate), labels)
+            support, tested = index[rows], split.query
             after = before[tested]
-            if len(shown):
-                adapter.adapt(shown.windows, shown.labels)
+            if len(support):
+                adapter.adapt(support.windows, support.labels)
                 after = decide(model, model.classifier.predict_proba(examples[tested]))
             parts.append(
                 table.iloc[tested].assign(
                     amount=amount,
                     labelled=labelled,
-                    turn=sitting.turn,
-                    given_seconds=samples / rate / max(1, len(set(shown.labels))),
-                    is_labelled=np.isin(index.labels[tested], shown.labels),
+                    turn=split.turn,
+                    given_seconds=samples / rate / max(1, len(set(support.labels))),
+                    is_labelled=np.isin(index.labels[tested], support.labels),
                     before=before[tested],
                     after=after,
                 )

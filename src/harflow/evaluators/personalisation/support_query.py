@@ -1,4 +1,4 @@
-"""Which of a test subject's windows a model is shown, and on which it is then tested."""
+"""The support and query split of a test subject: windows to adapt on, and others to test on."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,13 +19,15 @@ class SupportQuerySplit:
     """One person gives one trial of each class, and is tested on their other trials alone."""
 
     turn: int
-    given: dict[str, np.ndarray]  # by label: rows of the index, in the order of time
-    tested: np.ndarray
+    support: dict[str, np.ndarray]  # by label: rows of the index, in the order of time
+    query: np.ndarray
 
-    def shown(self, index: WindowIndex, samples: int, labels: list[str]) -> tuple[np.ndarray, int]:
+    def support_windows(
+        self, index: WindowIndex, samples: int, labels: list[str]
+    ) -> tuple[np.ndarray, int]:
         """Each label's first windows that cover at most `samples`; and what they all cover."""
         rows, covered = [np.empty(0, int)], 0
-        for given in (self.given[label] for label in labels if label in self.given):
+        for given in (self.support[label] for label in labels if label in self.support):
             starts, length = index.windows.rows[given], index.windows.length
             added = np.minimum(np.diff(starts, prepend=starts[0] - length), length)
             within = added.cumsum() <= samples
@@ -34,7 +36,7 @@ class SupportQuerySplit:
         return np.concatenate(rows), covered
 
 
-def sittings(index: WindowIndex) -> Iterator[SupportQuerySplit]:
+def support_query_splits(index: WindowIndex) -> Iterator[SupportQuerySplit]:
     """Each person gives their first trial of each class in one turn, and their second in another.
 
     A class that they did in one trial only is not given, so that it is left to be tested.
@@ -50,14 +52,14 @@ def sittings(index: WindowIndex) -> Iterator[SupportQuerySplit]:
                 )
 
 
-def check_sittings(index: WindowIndex, amounts: Sequence[str]) -> None:
+def check_splits(index: WindowIndex, amounts: Sequence[str]) -> None:
     length, rate = index.windows.length, index.windows.layout.rate
     for amount in amounts:
         if in_samples(amount, rate) < length:
             raise HarflowError(
                 f"`adapt: {amount}` is less than one window. Use at least {length / rate:g}s."
             )
-    if next(sittings(index), None) is None:
+    if next(support_query_splits(index), None) is None:
         raise HarflowError(
             "`adapt` learns from one trial of a person and tests on another, but nobody has done "
             "a class in two trials. Record each person twice, or remove `adapt`."
