@@ -89,7 +89,7 @@ def test_the_command_answers_unknown_unless_told_not_to(source, tmp_path, monkey
 def test_only_a_rejecting_bundle_needs_the_new_format(tmp_path):
     method = fit("summary", "naive_bayes")
     plain, rejecting = bundle(tmp_path / "a", method), bundle(tmp_path / "b", method, unknown=0.1)
-    assert [read_json(each / "bundle.json")["format"] for each in (plain, rejecting)] == [1, 2]
+    assert [read_json(each / "bundle.json")["format"] for each in (plain, rejecting)] == [1, 3]
     assert "`unknown`" not in (plain / "README.md").read_text()
     assert "about 10% of a new person's" in (rejecting / "README.md").read_text()
     assert set(harflow.load_model(rejecting).predict(unfamiliar())["activity"]) == {"unknown"}

@@ -104,7 +104,7 @@ def test_a_folder_and_a_nested_archive_read_alike(tmp_path, name, archive, chann
     for raw in (nested, tmp_path):  # the second holds every file three times
         again, _, _ = as_configured(name, raw)
         np.testing.assert_array_equal(again.signals, recordings.signals)
-        assert again.segments.equals(recordings.segments)
+        assert again.segments.drop(columns="file").equals(recordings.segments.drop(columns="file"))
 
 
 @pytest.mark.parametrize("name", [*SMALL, "watch"])

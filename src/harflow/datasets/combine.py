@@ -44,7 +44,7 @@ def combine(
         rate=selection.rate or min(each.recordings.layout.rate for each in members),
         labels=selection.labels or _shared_labels(members, coarse),
     )
-    channels, owners = _shared_channels(members), {}
+    channels, owners = _shared_channels(members), dict[str, str]()
     stretches = (
         stretch
         for member in members
@@ -88,7 +88,7 @@ def _shared_labels(members: Sequence[Member], coarse: Mapping[str, str]) -> dict
     }
 
     def family(label: str) -> str:
-        return parent if (parent := coarse.get(names[label])) in every else names[label]
+        return coarse[names[label]] if coarse.get(names[label]) in every else names[label]
 
     counts = Counter(name for labels in held for name in set(map(family, labels)))
     shared = {a: b for a, b in names.items() if counts[family(a)] >= min(2, len(members))}
