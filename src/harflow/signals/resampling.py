@@ -16,7 +16,7 @@ from harflow.signals.splines import Cubic
 SAME_RATE_TOLERANCE = 1e-4
 ZERO_CROSSINGS, KAISER_BETA = 10, 5.0
 BLOCK, OUTPUTS_PER_MATRIX = 1 << 15, 16
-FINE_BLOCK = 1 << 13  # so many points of a curve stay in the processor's cache
+FINE_BLOCK = 1 << 14  # so many points of a curve stay in the processor's cache
 
 
 def same_rate(first: float, second: float) -> bool:
