@@ -3,7 +3,6 @@
 import csv
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -19,9 +18,6 @@ from harflow.inference.timeline import Span, iso_times, minutes, spans
 from harflow.reading.options import Options
 
 DECIMALS = 4
-
-
-without_runtime_banner = nullcontext
 
 
 def write_answers(
