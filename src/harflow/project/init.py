@@ -90,7 +90,8 @@ def _missing(ours: list[Any], theirs: Any) -> list[Any]:
     if not isinstance(theirs, list):
         return []
     named = {name for item in theirs for name in (item if isinstance(item, dict) else [item])}
-    return [item for item in ours if named.isdisjoint(item)]
+    covered = tuple(f"{name}/" for name in named)  # DVC refuses an output inside another
+    return [item for item in ours if not any(f"{name}/".startswith(covered) for name in item)]
 
 
 def _files(names: tuple[str, ...]) -> Iterator[tuple[Path, bytes]]:

@@ -42,11 +42,11 @@ def on_another_sensor(x: np.ndarray, layout: Layout, rng: np.random.Generator) -
     mean = x.mean(axis=1, keepdims=True)
     motion = (x - mean) * np.exp(AXIS_GAIN_SD * rng.standard_normal((count, 1, channels)))
     motion[:, 1:-1] += rng.uniform(-0.075, 0.15, (count, 1, 1)) * np.diff(motion, 2, axis=1)
-    level = np.exp(rng.uniform(*np.log(NOISE), (count, 1, 1)))
+    level = np.exp(rng.uniform(np.log(NOISE[0]), np.log(NOISE[1]), (count, 1, 1)))
     factors = [NOISE_FACTOR.get(kind_of(channel), 0) for channel in layout.channels]
     motion += level * factors * rng.standard_normal(x.shape, np.float32)
     slower, nyquist = rng.random(count) < SLOWER_SHARE, layout.rate / 2
-    cutoff = rng.uniform(min(LOWEST_CUTOFF_HZ, nyquist), nyquist, (slower.sum(), 1, 1))
+    cutoff = rng.uniform(min(LOWEST_CUTOFF_HZ, nyquist), nyquist, (np.count_nonzero(slower), 1, 1))
     passed = np.arange(length)[:, None] * nyquist / length < cutoff
     bends = np.abs(np.diff(motion[slower], 2, axis=1))
     aliasing = rng.uniform(-MOST_ALIASING / 2, MOST_ALIASING, cutoff.shape).clip(0)
