@@ -1,4 +1,4 @@
-import os
+import hashlib
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,9 @@ LABELS = {
     "pocket": ["downstairs", "running", "sitting", "standing", "upstairs", "walking"],
     "everyday": ["other", "running", "still", "walking"],
 }
+
+# A shipped model keeps its answers. A retrained one needs a new name, and a line here.
+WEIGHTS = {"pocket": "55b4d557c9517178", "everyday": "f789f0d637b48088"}
 
 
 def lite(name, precision="int8"):
@@ -35,6 +38,14 @@ def test_each_is_small_takes_an_accelerometer_and_names_its_sources_and_limits(n
     }
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_a_shipped_model_keeps_its_weights(name):
+    files = (
+        path for path in sorted((FOLDER / name).rglob("*")) if path.suffix in (".tflite", ".npz")
+    )
+    assert hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:16] == WEIGHTS[name]
+
+
 def test_a_bundle_in_the_current_folder_goes_before_a_built_in_one(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("pocket").mkdir()
@@ -51,9 +62,8 @@ def test_pocket_tells_the_thigh_s_tilt_whichever_way_round_the_phone_is(flip):
     assert [LABELS["pocket"][each] for each in found] == ["standing", "sitting"]
 
 
-@pytest.mark.skipif("HARFLOW_TEST_DATA" not in os.environ, reason="needs the public data")
-def test_everyday_knows_a_dataset_that_it_never_saw_at_any_angle():
-    path = Path(os.environ["HARFLOW_TEST_DATA"], "hapt.zip")
+def test_everyday_knows_a_dataset_that_it_never_saw_at_any_angle(real_data):
+    path = real_data("hapt.zip")
     data = harflow.load_dataset("hapt", path=path, rate=12.5, channels=["acc"], subjects=["2", "4"])
     X, y, _ = data.windows("4.8s")
     turned = np.float32(np.asarray(X) @ Rotation.random(len(X), rng=0).as_matrix())
