@@ -150,7 +150,7 @@ def test_a_real_workout_gets_a_streams_very_answers(tmp_path, real_data):
     workout = next(ulift.read(real_data("ulift_part.zip"), {}, ReadReport()))
     pair = Pair(tmp_path, EVERYDAY, counts=counts)
     bouts = pair.check(workout.signals[:60_000], workout.rate, True, 5)
-    assert (bouts["count"] > 5).sum() > 3
+    assert (bouts["count"] > 0).sum() >= 3 and bouts["count"].sum() > 50
 
 
 def test_the_example_counts_the_steps_in_a_converted_file(tmp_path):
